@@ -1,0 +1,1 @@
+"""Internal: the paper's Control section as kernels."""

@@ -1,0 +1,1 @@
+"""Internal: the paper's Modeling section, and the simulated world, as kernels."""

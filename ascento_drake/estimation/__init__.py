@@ -1,0 +1,1 @@
+"""Internal: from measurements to the robot's state."""

@@ -1,0 +1,1 @@
+"""Internal: reading the YAML files that users write."""

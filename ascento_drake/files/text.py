@@ -1,0 +1,122 @@
+"""From the bytes of a YAML file to dicts, lists and strings.
+
+Scalars stay strings, so that the schema alone decides what `no` or `1e-3` means. Tags are never acted on.
+"""
+
+import codecs
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from ruamel.yaml import YAML, YAMLError, events
+
+from ascento_drake.errors import InputError
+
+MAX_BYTES = 256 * 1024
+MAX_DEPTH = 16
+MAX_VALUES = 20_000
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+
+
+def read_bytes(path: Path, most: int) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = file.read(most + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
+    if len(data) > most:
+        raise InputError(f"{path}: is larger than the limit of {most // 1024} KiB. Is it the right file?")
+    return data
+
+
+def decode(data: bytes, source: object) -> str:
+    """Text from UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
+    unmarked = "utf-16-be" if data[:1] == b"\0" else "utf-16-le" if data[1:2] == b"\0" else "utf-8-sig"
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), unmarked)
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(f"{source}, line {line}: is not Unicode text. Save the file as UTF-8.") from None
+
+
+def read_yaml(path: Path) -> Any:
+    return parse_yaml(decode(read_bytes(path, MAX_BYTES), path), path)
+
+
+def parse_yaml(text: str, source: object) -> Any:
+    try:
+        documents = _Reader(text, source).documents()
+    except YAMLError as error:
+        mark = getattr(error, "problem_mark", None)
+        problem = getattr(error, "problem", None) or str(error).splitlines()[0]
+        where = f"{source}, line {mark.line + 1}" if mark else source
+        raise InputError(f"{where}: is not valid YAML ({problem}). Check brackets, and indent with spaces.") from None
+    if len(documents) > 1:
+        raise InputError(f"{source}: holds {len(documents)} YAML documents. Remove the '---' between them.")
+    return documents[0] if documents else None
+
+
+class _Reader:
+    """Builds values from parser events, and stops as soon as a limit is passed."""
+
+    def __init__(self, text: str, source: object) -> None:
+        self._text, self._source = text, source
+        self._events: Iterator[Any] = YAML(typ="safe", pure=True).parse(text)
+        self._anchors: dict[str, tuple[Any, int]] = {}
+        self._count = 0
+
+    def documents(self) -> list[Any]:
+        values = [self._value(event, 0) for event in self._events if isinstance(event, events.NodeEvent)]
+        return [value for value in values if value is not None]
+
+    def _error(self, event: Any, problem: str) -> InputError:
+        return InputError(f"{self._source}, line {event.start_mark.line + 1}: {problem}")
+
+    def _value(self, event: Any, depth: int) -> Any:
+        if depth > MAX_DEPTH or self._count > MAX_VALUES:
+            raise self._error(event, f"passes the limit of {MAX_DEPTH} levels or {MAX_VALUES} values. Simplify it.")
+        if isinstance(event, events.AliasEvent):
+            if event.anchor not in self._anchors:
+                raise self._error(event, f"*{event.anchor} has no anchor. Define &{event.anchor} above it.")
+            value, count = self._anchors[event.anchor]
+            self._count += count
+            return value
+        before = self._count
+        self._count += 1
+        if event.tag and not str(event.tag).endswith((":str", ":float", ":int", ":bool", ":seq", ":map")):
+            raise self._error(event, f"the tag {event.tag} is not supported. Remove it.")
+        if isinstance(event, events.ScalarEvent):
+            value = None if not event.style and event.value.lower() in ("", "~", "null") else event.value
+        elif isinstance(event, events.SequenceStartEvent):
+            value = [self._value(item, depth + 1) for item in self._children()]
+        else:
+            value = self._mapping(depth + 1)
+        if event.anchor:
+            self._anchors[event.anchor] = value, self._count - before
+        return value
+
+    def _children(self) -> Iterator[Any]:
+        while not isinstance(event := next(self._events), events.CollectionEndEvent):
+            yield event
+
+    def _mapping(self, depth: int) -> dict[str, Any]:
+        merged: dict[str, Any] = {}
+        own: dict[str, Any] = {}
+        for event in self._children():
+            key, value = self._value(event, depth), self._value(next(self._events), depth)
+            if not isinstance(key, str):
+                raise self._error(event, "a key must be a plain name.")
+            if key in own:
+                raise self._error(event, f"the key '{key}' is repeated. Keep one of them.")
+            if key == "<<" and isinstance(value, dict):
+                merged |= value
+            else:
+                own[key] = value
+        return merged | own

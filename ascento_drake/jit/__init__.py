@@ -1,0 +1,1 @@
+"""Internal: what the Numba kernels are written with."""

@@ -1,0 +1,122 @@
+"""Scalars, rotations and small dense linear algebra for kernels. Quaternions are w, x, y, z."""
+
+import math
+
+from ascento_drake.jit.compile import part
+from ascento_drake.jit.records import Array
+from ascento_drake.jit.vectors import Mat3, Vec3, cross, identity, outer, put, rows, vec, vec3
+
+
+@part
+def clip(x: float, low: float, high: float) -> float:
+    return low if x < low else high if x > high else x
+
+
+@part
+def limit(x: float, bound: float) -> float:
+    return -bound if x < -bound else bound if x > bound else x
+
+
+@part
+def wrap(angle: float) -> float:
+    """The same angle in [-pi, pi)."""
+    return angle - math.tau * math.floor(angle / math.tau + 0.5)
+
+
+@part
+def basis(i: int) -> Vec3:
+    """The unit vector along axis i; zero for any i but 0, 1 and 2."""
+    return vec3(1.0 if i == 0 else 0.0, 1.0 if i == 1 else 0.0, 1.0 if i == 2 else 0.0)
+
+
+@part
+def norm(v: Vec3) -> float:
+    return math.sqrt(v @ v)
+
+
+@part
+def unit(v: Vec3) -> Vec3:
+    """The direction of v; zero for a zero vector."""
+    return (1.0 / math.sqrt(v @ v + 1e-300)) * v
+
+
+@part
+def rotation_about(axis: Vec3, angle: float) -> Mat3:
+    c, s = math.cos(angle), math.sin(angle) * axis
+    skew = rows(vec3(0.0, -s[2], s[1]), vec3(s[2], 0.0, -s[0]), vec3(-s[1], s[0], 0.0))
+    return c * identity() + skew + outer((1.0 - c) * axis, axis)
+
+
+@part
+def rotation_of(quaternion: Array) -> Mat3:
+    """The rotation matrix of a quaternion of any length."""
+    w, v = quaternion[0], vec3(quaternion[1], quaternion[2], quaternion[3])
+    skew = rows(vec3(0.0, -v[2], v[1]), vec3(v[2], 0.0, -v[0]), vec3(-v[1], v[0], 0.0))
+    return identity() + (2.0 / (w * w + v @ v)) * (w * skew + skew @ skew)
+
+
+@part
+def compose(w1: float, v1: Vec3, w2: float, v2: Vec3, quaternion: Array) -> None:
+    """Stores the normalized product of the quaternions (w1, v1) and (w2, v2)."""
+    w, v = w1 * w2 - v1 @ v2, w1 * v2 + w2 * v1 + cross(v1, v2)
+    length = math.sqrt(w * w + v @ v)
+    quaternion[0] = w / length
+    put(quaternion[1:], v / length)
+
+
+@part
+def turn(quaternion: Array, rotation: Vec3) -> None:
+    """Turns a quaternion in place by a rotation vector in world axes."""
+    half = 0.5 * norm(rotation)
+    compose(math.cos(half), math.sin(half) * unit(rotation), quaternion[0], vec(quaternion[1:]), quaternion)
+
+
+@part
+def inverse(m: Mat3) -> Mat3:
+    a, b, c = m @ vec3(1.0, 0.0, 0.0), m @ vec3(0.0, 1.0, 0.0), m @ vec3(0.0, 0.0, 1.0)
+    return (1.0 / (a @ cross(b, c))) * rows(cross(b, c), cross(c, a), cross(a, b))
+
+
+@part
+def dot(a: Array, b: Array) -> float:
+    total = 0.0
+    for i in range(len(a)):
+        total += a[i] * b[i]
+    return total
+
+
+@part
+def add_scaled(target: Array, scale: float, source: Array) -> None:
+    for i in range(len(target)):
+        target[i] += scale * source[i]
+
+
+@part
+def cholesky(A: Array, n: int) -> None:
+    """Overwrites the lower triangle of A[:n, :n] by L, where A = L L'. The diagonal holds 1 / L_ii."""
+    for i in range(n):
+        for j in range(i + 1):
+            rest = A[i, j]
+            for k in range(j):
+                rest -= A[i, k] * A[j, k]
+            A[i, j] = 1.0 / math.sqrt(rest) if i == j else rest * A[j, j]
+
+
+@part
+def solve_lower(L: Array, x: Array, n: int) -> None:
+    """x := L^-1 x, with L from `cholesky`."""
+    for i in range(n):
+        rest = x[i]
+        for k in range(i):
+            rest -= L[i, k] * x[k]
+        x[i] = rest * L[i, i]
+
+
+@part
+def solve_upper(L: Array, x: Array, n: int) -> None:
+    """x := L'^-1 x, with L from `cholesky`."""
+    for i in range(n - 1, -1, -1):
+        solved = x[i] * L[i, i]
+        x[i] = solved
+        for k in range(i):
+            x[k] -= L[i, k] * solved

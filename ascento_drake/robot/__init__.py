@@ -1,0 +1,1 @@
+"""From a robot file and a model file to plain arrays."""

@@ -1,0 +1,80 @@
+"""Writes a tree and its two legs into the kernels' `MODEL` record."""
+
+import numpy as np
+
+from ascento_drake.jit.records import Array, Record, blank, fields
+from ascento_drake.robot.legs import Leg, chain
+from ascento_drake.robot.model import BASE, BODIES, MODEL, RODS, SHANKS, THIGHS, WHEELS
+from ascento_drake.robot.tree import Tree
+
+
+def body_numbers(tree: Tree, legs: tuple[Leg, Leg]) -> dict[str, int]:
+    """The body that each link is part of. Joints outside the legs count as locked at zero."""
+    numbers = {joint.name: body for body, joint in enumerate(legs[0].joints + legs[1].joints, start=1)}
+    return {
+        link: next((numbers[j.name] for j in reversed(chain(tree, link)) if j.name in numbers), BASE)
+        for link in tree.links
+    }
+
+
+def lump(masses: Array, coms: Array, inertias: Array) -> tuple[float, Array, Array]:
+    """Mass, centre of mass and central inertia of several bodies held together."""
+    mass = float(np.sum(masses))
+    com = masses @ coms / mass if mass > 0 else np.mean(coms, axis=0)
+    spread = np.einsum("k,ki,kj->ij", masses, coms - com, coms - com)
+    return mass, com, np.sum(inertias, axis=0) + np.trace(spread) * np.eye(3) - spread
+
+
+def write_model(tree: Tree, legs: tuple[Leg, Leg], X_BR: Array) -> Array:
+    """The geometry, inertia and passive joint terms. X_BR is the root link's pose in the base frame."""
+    vector = blank(MODEL)
+    model, R = fields(vector, MODEL), X_BR[:3, :3]
+    numbers, origins = body_numbers(tree, legs), np.zeros((BODIES, 3))
+
+    def locate(point: object) -> Array:
+        return R @ np.asarray(point) + X_BR[:3, 3]
+
+    joints = legs[0].joints + legs[1].joints
+    for body, joint in enumerate(joints, start=1):
+        model.parent[body], origins[body] = numbers[joint.parent], locate(joint.origin)
+        model.sense[body] = np.sign((R @ joint.axis)[1])
+        # A linkage only moves if its hinges are exactly parallel, which in a CAD export they seldom are.
+        axis = R @ (joint if body in WHEELS else legs[(body - 1) // 4].joints[0]).axis
+        model.axis[body] = model.sense[body] * np.sign(axis[1]) * axis / np.linalg.norm(axis)
+        for name in ("stiffness", "rest_angle", "damping", "armature"):
+            getattr(model, name)[body - 1] = getattr(joint, name)
+    model.order[:] = sorted(range(1, BODIES), key=lambda body: len(chain(tree, joints[body - 1].child)))
+
+    for body in range(BODIES):
+        links = [link for name, link in tree.links.items() if numbers[name] == body]
+        mass, com, inertia = lump(*(np.array([getattr(k, n) for k in links]) for n in ("mass", "com", "inertia")))
+        if body in WHEELS:  # The hub is where the axle passes the wheel's centre of mass.
+            origins[body] += model.axis[body] * (model.axis[body] @ (locate(com) - origins[body]))
+        model.mass[body], model.com[body], model.inertia[body] = mass, locate(com) - origins[body], R @ inertia @ R.T
+    model.origin[:] = origins - origins[model.parent]
+
+    for side, leg in enumerate(legs):
+        bodies = [numbers[leg.loop.link], numbers[leg.loop.other_link]]
+        _write_loop(model, side, bodies, np.array([locate(leg.loop.point), locate(leg.loop.other_point)]), origins)
+    return vector
+
+
+def _write_loop(model: Record, side: int, bodies: list[int], points: Array, origins: Array) -> None:
+    thigh, shank, rod = THIGHS[side], SHANKS[side], RODS[side]
+    left = model.sense[thigh] * model.axis[thigh]
+    points[1] += left * (left @ (points[0] - points[1]))  # Only the position in the plane matters.
+    forward = np.cross(left, [0.0, 0.0, 1.0]) / np.hypot(left[0], left[1])
+    plane = np.array([np.cross(forward, left), forward])
+    model.loop_body[side], model.loop_point[side], model.loop_plane[side] = bodies, points - origins[bodies], plane
+
+    def hinge(on: int, to: int) -> Array:
+        """Where body `on` has the hinge that joins it to body `to`."""
+        if {on, to} == set(bodies):
+            return points[bodies.index(on)]
+        return origins[on if on != BASE and model.parent[on] == to else to]
+
+    linkage = model.linkage[side]
+    linkage.thigh = plane @ (hinge(thigh, shank) - origins[thigh])
+    linkage.shank = plane @ (hinge(shank, rod) - hinge(shank, thigh))
+    linkage.rod = plane @ (hinge(rod, shank) - hinge(rod, BASE))
+    linkage.pin = plane @ (hinge(BASE, rod) - origins[thigh])

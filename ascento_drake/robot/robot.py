@@ -1,0 +1,109 @@
+"""A loaded robot."""
+
+import dataclasses
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ascento_drake.files.schema import Place
+from ascento_drake.jit.records import Array, Record, fields
+from ascento_drake.robot.arrays import lump
+from ascento_drake.robot.file import RobotFile
+from ascento_drake.robot.model import BODIES, GRAVITY, MODEL, Q_JOINTS, WHEELS
+from ascento_drake.robot.settings import ControlSettings, overlay
+from ascento_drake.robot.stroke import leg_angles, poses
+from ascento_drake.robot.tree import Parsed
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Robot:
+    """What `load_robot` returns.
+
+    A height is that of the hips above the ground, along the base's upright: the wheel's radius plus the
+    legs' mean extension. It does not change when the robot pitches or leans.
+    """
+
+    name: str
+    standing_height: float  # m
+    height_range: tuple[float, float]  # m
+    control: ControlSettings
+    # Internal from here on.
+    path: Path
+    file: RobotFile
+    parsed: Parsed
+    vector: Array  # In the layout MODEL.
+    X_BR: Array  # The root link's pose in the base frame, 4x4.
+    joint_names: tuple[str, ...]
+    body_of: Mapping[str, int]  # By link name.
+    stroke: Array  # (2, n, 2): per leg, pairs of height and hip angle, by rising height.
+    wheel_speed: float | None  # rad/s
+
+    def __repr__(self) -> str:
+        return f"Robot({self.name!r}, {self.mass:.3g} kg)"
+
+    @property
+    def mass(self) -> float:
+        return float(self.model.mass.sum())
+
+    @property
+    def wheel_radius(self) -> float:
+        return self.file.wheel_radius
+
+    @property
+    def torque_limits(self) -> Array:
+        """N m, for left hip, right hip, left wheel and right wheel."""
+        return np.array(self.model.torque_limit)
+
+    def with_control(self, **changes: Any) -> "Robot":
+        """A copy with other control settings, such as `solver="osqp"` or `roll={"frequency": 15}`."""
+        return dataclasses.replace(self, control=overlay(self.control, changes, Place("", "control")))
+
+    # Internal from here on.
+
+    @property
+    def model(self) -> Record:
+        return fields(self.vector, MODEL)
+
+    @property
+    def time_scale(self) -> float:
+        """sqrt(height / g) in seconds, which motions of similar robots scale with."""
+        return float(np.sqrt(self.standing_height / GRAVITY))
+
+    @property
+    def track(self) -> float:
+        hubs = poses(self.model, self.joint_angles()[None]).origins[0, list(WHEELS)]
+        return float(hubs[0, 1] - hubs[1, 1])
+
+    def joint_angles(self, height: float | None = None) -> Array:
+        """All joints, with the loops closed and both legs at a height."""
+        height = self.standing_height if height is None else height
+        hips = [np.interp([height], *self.stroke[side].T) for side in range(2)]
+        return (leg_angles(self.model, 0, hips[0]) + leg_angles(self.model, 1, hips[1]))[0]
+
+    def pendulum(self, height: float | None = None) -> tuple[float, Array, Array]:
+        """All but the wheels as one body: its mass, and in B its centre from the axle and its inertia."""
+        return pendulum(self.model, self.joint_angles(height))
+
+    def standing_pose(self, height: float | None = None, heading: float = 0.0, pitch: float = 0.0) -> Array:
+        """q on level ground with the axle above the origin, and the pendulum `pitch` forward of upright."""
+        angles = self.joint_angles(height)
+        com = pendulum(self.model, angles)[1]
+        tilt = pitch - np.arctan2(com[0], com[2])
+        (cy, sy), (cz, sz) = ((np.cos(a / 2), np.sin(a / 2)) for a in (tilt, heading))
+        x, _, z = -poses(self.model, angles[None]).origins[0, list(WHEELS)].mean(axis=0)
+        x, z = x * np.cos(tilt) + z * np.sin(tilt), z * np.cos(tilt) - x * np.sin(tilt)
+        q = np.zeros(Q_JOINTS + len(angles))
+        q[:3] = x * np.cos(heading), x * np.sin(heading), z + self.wheel_radius
+        q[3:Q_JOINTS], q[Q_JOINTS:] = (cz * cy, -sz * sy, cz * sy, sz * cy), angles
+        return q
+
+
+def pendulum(model: Record, joint_angles: Array) -> tuple[float, Array, Array]:
+    at = poses(model, joint_angles[None])
+    bodies = [body for body in range(BODIES) if body not in WHEELS]
+    R = at.rotations[0, bodies]
+    mass, com, inertia = lump(model.mass[bodies], at.coms[0, bodies], R @ model.inertia[bodies] @ R.mT)
+    return mass, com - at.origins[0, list(WHEELS)].mean(axis=0), inertia

@@ -1,0 +1,97 @@
+"""A model as plain data, whatever its file format.
+
+Every vector and tensor is in the root link's frame with all joints at zero.
+"""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+Vector = tuple[float, float, float]
+Matrix = tuple[Vector, Vector, Vector]
+
+
+@dataclass(frozen=True)
+class Link:
+    name: str
+    position: Vector
+    rotation: Matrix
+    mass: float
+    com: Vector
+    inertia: Matrix  # about the centre of mass
+
+    def locate(self, point: Any) -> Vector:
+        """A point of this link's frame, in the root link's."""
+        return vector(np.add(self.position, np.dot(self.rotation, point)))
+
+
+@dataclass(frozen=True)
+class Joint:
+    """A joint from the link nearer the root to the link farther from it."""
+
+    name: str
+    parent: str
+    child: str
+    kind: str = "fixed"  # "revolute", "fixed" or Drake's name for another type
+    origin: Vector = (0.0, 0.0, 0.0)
+    axis: Vector = (0.0, 0.0, 1.0)
+    lower: float | None = None
+    upper: float | None = None
+    effort: float | None = None
+    speed: float | None = None
+    stiffness: float = 0.0
+    rest_angle: float = 0.0
+    damping: float = 0.0
+    armature: float = 0.0
+
+
+@dataclass(frozen=True)
+class Loop:
+    """Two points that the cut hinge holds together."""
+
+    link: str
+    point: Vector
+    other_link: str
+    other_point: Vector
+
+
+@dataclass(frozen=True)
+class Tree:
+    root: str
+    links: dict[str, Link]
+    joints: dict[str, Joint]
+    loops: tuple[Loop, ...] = ()
+
+
+@dataclass(frozen=True)
+class Geometry:
+    """A shape to draw or to collide with."""
+
+    link: str
+    pose: np.ndarray  # 4x4
+    shape: Any  # A Drake Shape.
+    rgba: tuple[float, float, float, float] | None  # None for a collision shape.
+
+
+@dataclass(frozen=True)
+class Parsed:
+    tree: Tree
+    geometry: tuple[Geometry, ...] = ()
+    notices: tuple[str, ...] = field(default=())  # What the user may want to know; none of it is an error.
+
+
+def vector(values: Any) -> Vector:
+    x, y, z = map(float, values)
+    return x, y, z
+
+
+def matrix(values: Any) -> Matrix:
+    x, y, z = map(vector, values)
+    return x, y, z
+
+
+def real_limit(value: float) -> float | None:
+    """None for the placeholders that exporters write where there is no limit."""
+    return float(value) if math.isfinite(value) and abs(value) < 1e4 else None

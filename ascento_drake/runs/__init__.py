@@ -1,0 +1,1 @@
+"""Scenarios, running them, logs, plots and analysis."""

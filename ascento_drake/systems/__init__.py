@@ -1,0 +1,1 @@
+"""One thin LeafSystem per block, and the wiring."""
