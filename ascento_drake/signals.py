@@ -1,7 +1,5 @@
 """The layouts of the vectors on the ports around the controller. `fields(vector, LAYOUT)` names their entries."""
 
-import enum
-
 from ascento_drake.jit.records import layout
 
 MEASUREMENT = layout(
@@ -27,6 +25,7 @@ COMMAND = layout(
 )
 
 TORQUES = layout(torques=4)
+FORCE = layout(force=3)  # N, in world axes.
 
 # What a simulated plant knows and no controller block reads. Forces act on the robot, in world axes.
 TRUTH = layout(
@@ -47,14 +46,3 @@ STATUS = layout(
     failed_ticks=(),
     arm=(),  # The last value of `COMMAND.arm`.
 )
-
-
-class Fault(enum.IntEnum):
-    """Why the supervisor stopped the robot. Logs hold these numbers, so they never change."""
-
-    NONE = 0
-    EMERGENCY_STOP = 1
-    FALL = 2
-    RUNAWAY = 3
-    SOLVER = 4
-    NOT_FINITE = 5

@@ -34,7 +34,9 @@ def stop_gap(model: Record, q: Array, side: int, end: int) -> float:
 
 
 @part
-def find_contacts(model: Record, kin: Record, pieces: Array, lift: tuple[float, float], dt: float, active: Record) -> None:
+def find_contacts(
+    model: Record, kin: Record, pieces: Array, lift: tuple[float, float], dt: float, active: Record
+) -> None:
     """Per wheel, up to two pieces with different normals that it touches or is about to."""
     active.contact_count = 0
     for side in range(2):

@@ -1,4 +1,4 @@
-"""The ground: a floor at z = 0, and convex pieces on it, some of which move up and down together."""
+"""The ground: a floor through the origin, and convex pieces on it, some of which move up and down together."""
 
 from ascento_drake.dynamics.rolling import contact_point
 from ascento_drake.jit.compile import part
@@ -10,7 +10,7 @@ from ascento_drake.robot.model import WHEELS
 # All points within `radius` of a box. A box has no radius, and a ball no box.
 PIECE = layout(R=(3, 3), p=3, half=3, radius=(), friction=(), moves=())
 _PIECE_SIZE = size(PIECE)
-FLOOR = 0  # The first piece stands for the floor, and only its friction counts.
+FLOOR = 0  # The first piece is the floor: the x-y plane of its R.
 
 
 @part
@@ -38,9 +38,10 @@ def lift(motion: Array, time: float) -> tuple[float, float]:
 @part
 def nearest_surface(pieces: Array, index: int, raised: float, point: Vec3) -> tuple[Vec3, Vec3]:
     """The point on a piece's surface that is nearest to `point`, and the normal there."""
-    if index == FLOOR:
-        return vec3(point[0], point[1], 0.0), basis(2)
     piece = piece_at(pieces, index)
+    if index == FLOOR:
+        n = mat(piece.R) @ basis(2)
+        return point - (n @ point) * n, n
     R, centre, half = mat(piece.R), vec(piece.p) + (piece.moves * raised) * basis(2), piece.half
     local = R.T @ (point - centre)
     core = vec3(limit(local[0], half[0]), limit(local[1], half[1]), limit(local[2], half[2]))

@@ -4,23 +4,8 @@ A midpoint rule, second order in smooth motion. Each stage asks that the constra
 step at zero, which also makes a touch-down an inelastic impact. The positions are then projected back.
 """
 
-from ascento_drake.dynamics.contacts import (
-    ACTIVE,
-    FORCES,
-    find_contacts,
-    find_stops,
-    solve_forces,
-    stop_gap,
-    stop_row,
-)
-from ascento_drake.dynamics.equations import (
-    EQUATIONS,
-    MAX_ROWS,
-    accelerate,
-    applied_force,
-    factorize,
-    update_equations,
-)
+from ascento_drake.dynamics.contacts import ACTIVE, FORCES, find_contacts, find_stops, solve_forces, stop_gap, stop_row
+from ascento_drake.dynamics.equations import EQUATIONS, MAX_ROWS, accelerate, applied_force, factorize, update_equations
 from ascento_drake.dynamics.ground import lift, piece_at, wheel_gap
 from ascento_drake.dynamics.kinematics import add_wrench, advance, update_poses
 from ascento_drake.dynamics.loops import LOOP_ROWS, loop_gap

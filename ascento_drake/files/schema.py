@@ -64,9 +64,7 @@ def choose(name: str, valid: Iterable[str], place: Place, what: str) -> str:
     return alike[0]
 
 
-@functools.cache
-def _hints(cls: type) -> dict[str, Any]:
-    return get_type_hints(cls, include_extras=True)
+_hints: Any = functools.cache(functools.partial(get_type_hints, include_extras=True))
 
 
 def build(cls: type[T], data: Any, place: Place, base: T | None = None) -> T:
@@ -193,7 +191,7 @@ def assign(data: Any, key: str, value: Any, place: Place) -> Any:
     """A copy of the plain `data` with the entry at a dotted key, such as `pushes.0.time`, set."""
     if not key:
         if isinstance(data, Mapping) and isinstance(value, Mapping):
-            return functools.reduce(lambda merged, item: assign(merged, *item, place), value.items(), dict(data))
+            return assign_all(data, value, place)
         return value
     head, _, rest = re.sub(r"\[(\d+)]", r".\1", key).partition(".")
     if isinstance(data, list):
@@ -207,3 +205,9 @@ def assign(data: Any, key: str, value: Any, place: Place) -> Any:
     data = data or {}
     name = next((name for name in data if fold(name) == fold(head)), head)
     return {**data, name: assign(data.get(name), rest, value, place / name)}
+
+
+def assign_all(data: Any, changes: Mapping[str, Any], place: Place) -> Any:
+    for key, value in changes.items():
+        data = assign(data, key, value, place)
+    return data

@@ -73,15 +73,16 @@ def fields(vector: Array, kind: np.dtype) -> Record:
     return _Fields(vector[: size(kind)].view(kind).reshape(()))
 
 
-def table(matrix: Array, kind: np.dtype) -> Record:
+def table(matrix: Array, kind: np.dtype) -> Array:
     """One record per row of `matrix`."""
-    return np.ascontiguousarray(matrix[:, : size(kind)]).view(kind)[:, 0].view(np.recarray)
+    return np.ascontiguousarray(matrix[:, : size(kind)]).view(kind)[:, 0]
 
 
 def span(kind: np.dtype, name: str) -> slice:
     """Where a field lies in the flat vector."""
-    field, offset = (kind.fields or {})[name][:2]
-    return slice(offset // 8, (offset + field.itemsize) // 8)
+    assert kind.fields is not None
+    start = kind.fields[name][1] // 8
+    return slice(start, start + size(kind[name]))
 
 
 def labels(kind: np.dtype, prefix: str = "") -> list[str]:

@@ -50,7 +50,7 @@ def write_model(tree: Tree, legs: tuple[Leg, Leg], X_BR: Array) -> Array:
         mass, com, inertia = lump(*(np.array([getattr(k, n) for k in links]) for n in ("mass", "com", "inertia")))
         if body in WHEELS:  # The hub is where the axle passes the wheel's centre of mass.
             origins[body] += model.axis[body] * (model.axis[body] @ (locate(com) - origins[body]))
-        model.mass[body], model.com[body], model.inertia[body] = mass, locate(com) - origins[body], R @ inertia @ R.T
+        model.mass[body], model.com[body], model.inertia[body] = (mass, locate(com) - origins[body], R @ inertia @ R.T)
     model.origin[:] = origins - origins[model.parent]
 
     for side, leg in enumerate(legs):
@@ -65,7 +65,7 @@ def _write_loop(model: Record, side: int, bodies: list[int], points: Array, orig
     points[1] += left * (left @ (points[0] - points[1]))  # Only the position in the plane matters.
     forward = np.cross(left, [0.0, 0.0, 1.0]) / np.hypot(left[0], left[1])
     plane = np.array([np.cross(forward, left), forward])
-    model.loop_body[side], model.loop_point[side], model.loop_plane[side] = bodies, points - origins[bodies], plane
+    model.loop_body[side], model.loop_point[side], model.loop_plane[side] = (bodies, points - origins[bodies], plane)
 
     def hinge(on: int, to: int) -> Array:
         """Where body `on` has the hinge that joins it to body `to`."""

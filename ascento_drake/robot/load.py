@@ -66,7 +66,9 @@ def make_robot(file: RobotFile, parsed: Parsed, path: Path) -> Robot:
         X_BR = _about_y(-np.arctan2(com[0], com[2])) @ X_BR
         vector = _write(tree, legs, X_BR, file)
         model = fields(vector, MODEL)
-        stroke = np.array([_stroke(model, s, assemble(model, s, legs[s], hints, place), around[s], file, place) for s in range(2)])
+        stroke = np.array(
+            [_stroke(model, s, assemble(model, s, legs[s], hints, place), around[s], file, place) for s in range(2)]
+        )
         low, high = _write_ranges(model, stroke, place)
         standing = float(np.clip(file.standing_height or 0.5 * (low + high), low, high))
         around = [float(np.interp(standing, *stroke[side].T)) for side in range(2)]
@@ -76,7 +78,6 @@ def make_robot(file: RobotFile, parsed: Parsed, path: Path) -> Robot:
     numbers = body_numbers(tree, legs)
     _write_motors(model, legs, file, place)
     _write_imu(model, tree, numbers, X_BR, file, place)
-    vector.flags.writeable = False
     return Robot(
         name=path.stem,
         standing_height=standing,
@@ -170,7 +171,9 @@ def _write_ranges(model: Record, stroke: Array, place: Place) -> tuple[float, fl
     """Returns the lowest and the greatest height that both legs reach."""
     model.hip_stop[:] = np.sort(stroke[:, [0, -1], 1])
     model.hip_range[:] = model.hip_stop + STOP_MARGIN * np.diff(model.hip_stop) * [1, -1]
-    ends = np.array([np.sort(np.interp(model.hip_range[s], *leg[np.argsort(leg[:, 1])].T[::-1])) for s, leg in enumerate(stroke)])
+    ends = np.array(
+        [np.sort(np.interp(model.hip_range[s], *leg[np.argsort(leg[:, 1])].T[::-1])) for s, leg in enumerate(stroke)]
+    )
     low, high = float(ends[:, 0].max()), float(ends[:, 1].min())
     if low >= high:
         raise (place / "hip_range").error("the two legs have no height in common. Check both hips' limits and signs.")

@@ -36,9 +36,7 @@ def parse_model(path: Path) -> Parsed:
         raise InputError(f"{path}: the links {names} are not joined to each other. Join them, or remove the spare.")
     zero = _ZeroPose(plant, roots[0])
     links = {body.name(): zero.link(body) for body in bodies}
-    loops = tuple(
-        Loop(a, links[a].locate(p), b, links[b].locate(q)) for a, p, b, q in ball_constraints(markup, path)
-    )
+    loops = tuple(Loop(a, links[a].locate(p), b, links[b].locate(q)) for a, p, b, q in ball_constraints(markup, path))
     tree = Tree(roots[0].name(), links, zero.add_springs({j.name(): zero.joint(j) for j in joints}), loops)
     return Parsed(tree, zero.geometry(bodies, scene_graph.model_inspector()))
 
@@ -111,7 +109,9 @@ class _ZeroPose:
             for role in (Role.kIllustration, Role.kProximity):
                 for geometry in inspector.GetGeometries(frame, role):
                     pose = (self._pose(body.body_frame()) @ inspector.GetPoseInFrame(geometry)).GetAsMatrix4()
-                    rgba = _colour(inspector.GetIllustrationProperties(geometry)) if role == Role.kIllustration else None
+                    rgba = (
+                        _colour(inspector.GetIllustrationProperties(geometry)) if role == Role.kIllustration else None
+                    )
                     found.append(Geometry(body.name(), pose, inspector.GetShape(geometry).Clone(), rgba))
         return tuple(found)
 

@@ -12,7 +12,7 @@ from ascento_drake.files.schema import Place
 from ascento_drake.jit.records import Array, Record, fields
 from ascento_drake.robot.arrays import lump
 from ascento_drake.robot.file import RobotFile
-from ascento_drake.robot.model import BODIES, GRAVITY, MODEL, Q_JOINTS, WHEELS
+from ascento_drake.robot.model import BODIES, GRAVITY, HIP_JOINTS, MODEL, Q_JOINTS, WHEELS
 from ascento_drake.robot.settings import ControlSettings, overlay
 from ascento_drake.robot.stroke import leg_angles, poses
 from ascento_drake.robot.tree import Parsed
@@ -56,6 +56,11 @@ class Robot:
     def torque_limits(self) -> Array:
         """N m, for left hip, right hip, left wheel and right wheel."""
         return np.array(self.model.torque_limit)
+
+    @property
+    def period(self) -> float:
+        """Of the controller, in seconds."""
+        return 1.0 / self.control.rate
 
     def with_control(self, **changes: Any) -> "Robot":
         """A copy with other control settings, such as `solver="osqp"` or `roll={"frequency": 15}`."""
@@ -107,3 +112,15 @@ def pendulum(model: Record, joint_angles: Array) -> tuple[float, Array, Array]:
     R = at.rotations[0, bodies]
     mass, com, inertia = lump(model.mass[bodies], at.coms[0, bodies], R @ model.inertia[bodies] @ R.mT)
     return mass, com - at.origins[0, list(WHEELS)].mean(axis=0), inertia
+
+
+def hip_statics(robot: Robot, height: float) -> tuple[Array, Array]:
+    """Per hip, standing at a height: metres of height per radian, and the torque that holds the robot."""
+    model, step = robot.model, 1e-3 * (robot.height_range[1] - robot.height_range[0])
+    angles = np.array([robot.joint_angles(height - step), robot.joint_angles(height + step)])
+    at, upright = poses(model, angles), robot.pendulum(height)[1]
+    moments = np.einsum("b,nbi->ni", model.mass, at.coms - at.origins[:, list(WHEELS)].mean(axis=1, keepdims=True))
+    springs = 0.5 * (angles - model.rest_angle) ** 2 @ model.stiffness
+    energy = GRAVITY * moments @ upright / np.linalg.norm(upright) + springs
+    turn = np.diff(angles[:, list(HIP_JOINTS)], axis=0)[0]
+    return 2.0 * step / turn, 0.5 * (energy[1] - energy[0]) / turn

@@ -75,7 +75,9 @@ def assemble(model: Record, side: int, leg: Leg, hints: Mapping[str, float], pla
         raise (place / "loops").error(f"two hinges of the {SIDES[side]} leg coincide. Check the loop's points.")
     clear = transmission(model, side, angles) > MIN_TRANSMISSION
     if np.count_nonzero(clear) < 3:
-        lengths = ", ".join(f"{name} {np.hypot(*getattr(linkage, name)):.4g}" for name in ("thigh", "shank", "rod", "pin"))
+        lengths = ", ".join(
+            f"{name} {np.hypot(*getattr(linkage, name)):.4g}" for name in ("thigh", "shank", "rod", "pin")
+        )
         raise (place / "loops").error(
             f"the {SIDES[side]} linkage cannot close, clear of dead points, anywhere in the range of '{hip.name}' "
             f"(lengths in metres: {lengths}). Check the loop's points, their units, and the hip's limits."

@@ -1,0 +1,40 @@
+"""Arguments and output that the commands and the analysis scripts share."""
+
+import argparse
+import json
+import math
+import sys
+from typing import Any
+
+
+def add_robot_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--robot", metavar="R", help="a bundled robot's name, or a robot file")
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="change a scenario key, such as motors.delay=0.01 or control.preset=paper; may be repeated",
+    )
+    parser.add_argument("--json", action="store_true", help="print one JSON object and nothing else")
+
+
+def seconds(text: str) -> float:
+    """An argument type for a duration."""
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not 1e-3 <= value <= 1e9:
+        raise argparse.ArgumentTypeError(f"'{text}' is not a duration. Give a positive number of seconds, such as 10.")
+    return value
+
+
+def say(message: str) -> None:
+    """Tells the user something without touching standard output."""
+    print(message, file=sys.stderr, flush=True)
+
+
+def print_json(result: dict[str, Any]) -> None:
+    """Strict JSON: a number that is not finite becomes null."""
+    print(json.dumps(json.loads(json.dumps(result), parse_constant=lambda _: None)))

@@ -1,0 +1,43 @@
+"""The `ascento` command: picks the subcommand, and turns errors into messages and exit codes."""
+
+import argparse
+import logging
+import signal
+import sys
+from collections.abc import Callable, Sequence
+
+from ascento_drake.cli import plot, sim
+from ascento_drake.errors import AscentoError, InputError
+
+DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+_COMMANDS = (sim, plot)
+
+
+def guarded(run: Callable[[], int]) -> int:
+    """Runs a command or an analysis script, and returns its exit status."""
+    logging.disable(logging.INFO)  # Drake chatters.
+    try:
+        return run()
+    except (AscentoError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return BAD_INPUT if isinstance(error, InputError) else FAILED
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        return INTERRUPTED
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(
+        prog="ascento",
+        description="Whole-body control of wheeled bipeds with linkage legs.",
+        epilog="Exit status: 0 done, 1 the robot fell or faulted, 2 bad input.",
+    )
+    subcommands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for command in _COMMANDS:
+        command.add_to(subcommands)
+    options = parser.parse_args(arguments)
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that logs and children are closed.
+    try:
+        return guarded(lambda: options.run(options))
+    finally:
+        signal.signal(signal.SIGTERM, previous)

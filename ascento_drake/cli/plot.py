@@ -1,0 +1,27 @@
+"""`ascento plot`: draws a log."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from ascento_drake.cli.common import say
+
+
+def add_to(subcommands: Any) -> None:
+    parser = subcommands.add_parser("plot", help="draw a log", description="Draws a log into a picture.")
+    parser.add_argument("log", type=Path, metavar="LOG")
+    parser.add_argument("--out", type=Path, metavar="FILE", help="PNG, SVG or PDF (default: the log's name with .png)")
+    parser.set_defaults(run=run)
+
+
+def run(options: argparse.Namespace) -> int:
+    from ascento_drake.runs.log import read_log
+    from ascento_drake.runs.plots import plot_run
+
+    log = read_log(options.log)
+    if not log.complete:
+        say(f"{options.log} breaks off after {len(log.recording)} ticks. Drawing those.")
+    out = options.out or options.log.with_suffix(".png")
+    plot_run(log.recording, out, f"{log.robot.name}: {options.log.name}")
+    print(f"Saved {out}")
+    return 0

@@ -1,0 +1,105 @@
+"""`ascento sim`: runs a scenario."""
+
+import argparse
+import contextlib
+from pathlib import Path
+from typing import Any
+
+from ascento_drake.cli.common import add_robot_arguments, print_json, seconds
+from ascento_drake.cli.view import LONGEST_REPLAY, View
+from ascento_drake.errors import InputError
+from ascento_drake.resources import bundled
+
+_UNITS = {"pitch": "rad", "roll": "rad", "t90": "s", "speed": "m/s", "torque": "N m", "zmp": "", "ticks": ""}
+
+
+def add_to(subcommands: Any) -> None:
+    parser = subcommands.add_parser("sim", help="simulate a scenario", description="Simulates a scenario.")
+    names = ", ".join(bundled("scenario"))
+    parser.add_argument("scenario", nargs="?", metavar="SCENARIO", help=f"a file, or one of {names} (default: drive)")
+    add_robot_arguments(parser)
+    parser.add_argument("--plant", choices=("constrained", "multibody"), help="our own dynamics (default), or Drake's")
+    parser.add_argument("--solver", choices=("reduced", "osqp"), help="exact and fast (default), or the paper's")
+    parser.add_argument("--duration", type=seconds, metavar="S", help="seconds to simulate")
+    view = parser.add_mutually_exclusive_group()
+    view.add_argument("--meldis", action="store_true", help="show the robot in Meldis instead of Meshcat")
+    view.add_argument("--headless", action="store_true", help="show nothing, and run flat out")
+    view.add_argument("--teleop", action="store_true", help="drive by hand in Meshcat, until Ctrl-C")
+    parser.add_argument("--log", type=Path, metavar="FILE", help="write an MCAP log")
+    parser.add_argument("--force", action="store_true", help="replace an existing log")
+    parser.add_argument("--plot", type=Path, metavar="FILE", help="draw the run as PNG, SVG or PDF")
+    parser.add_argument("--html", type=Path, metavar="FILE", help="save the run as one replayable page")
+    parser.set_defaults(run=run)
+
+
+def run(options: argparse.Namespace) -> int:
+    from ascento_drake.files.schema import parse_assignments, plain
+    from ascento_drake.runs.plots import MOST_POINTS, check_output, plot_run
+    from ascento_drake.runs.recording import Recording
+    from ascento_drake.runs.scenario import load_scenario
+    from ascento_drake.runs.simulation import Simulation
+
+    duration = options.duration or (1e9 if options.teleop else None)
+    flags = {"plant": options.plant, "control.solver": options.solver, "duration": duration}
+    settings = parse_assignments(options.set) | {key: value for key, value in flags.items() if value}
+    name = options.scenario or ("balance" if options.teleop else "drive")
+    robot, scenario = load_scenario(name, options.robot, settings)
+    if options.plot:
+        check_output(options.plot)
+    if options.html:
+        check_output(options.html, (".html",))
+    if options.html and scenario.duration > LONGEST_REPLAY:
+        raise InputError(f"--html holds at most {LONGEST_REPLAY:g} s. Give a shorter --duration.")
+
+    with contextlib.ExitStack() as stack:
+        view = View(options, robot, scenario, stack)
+        simulation, kept = Simulation(robot, scenario, view.systems), []
+        listeners: list[Any] = []
+        if options.log:
+            from ascento_drake.runs.log import LogWriter
+
+            log = stack.enter_context(LogWriter(options.log, robot, plain(scenario), options.force))
+            listeners.append(log)
+        if options.plot:
+            stride = int(min(scenario.duration, 1e3 if options.teleop else 1e9) / robot.period / MOST_POINTS) + 1
+            listeners.append(lambda stretch: kept.append(Recording.join([stretch[::stride]])))
+        view.wait_for_browser()
+        summary = _run_with_progress(simulation, listeners, options)
+        if options.log:
+            log.close(summary)
+        if options.plot:
+            plot_run(Recording.join(kept), options.plot, f"{robot.name}: {Path(name).stem}, {scenario.plant} plant")
+        (print_json if options.json else _print_summary)(summary)
+        view.finish()
+    return 1 if summary["fell"] or summary["fault"] else 0
+
+
+def _run_with_progress(simulation: Any, listeners: list[Any], options: argparse.Namespace) -> dict[str, Any]:
+    from tqdm import tqdm
+
+    endless = options.teleop and not options.duration
+    style = "{n:.0f} s" if endless else "{percentage:3.0f}%|{bar}| {n:.1f} of {total:g} s, {remaining} left"
+    with tqdm(total=simulation.scenario.duration, bar_format=style, leave=False, disable=None) as bar:
+
+        def show(stretch: Any) -> None:
+            bar.update(min(stretch.time[-1], simulation.scenario.duration) - bar.n)
+
+        try:
+            return simulation.run(*listeners, show, real_time=not options.headless)
+        except KeyboardInterrupt:
+            if not endless:
+                raise
+            return simulation.summary()
+
+
+def _print_summary(summary: dict[str, Any]) -> None:
+    outcome = "The robot fell" if summary["fell"] else "The robot was stopped" if summary["fault"] else "Done"
+    cause = f" ({summary['fault'].replace('_', ' ')})" if summary["fault"] not in (None, "fall") else ""
+    print(f"{outcome}{cause} after {summary['sim_time']:g} s, at {summary['real_time_factor']:.1f} times real time.")
+    figures = summary | summary["metrics"]
+    shown = ["max_abs_pitch", "max_abs_roll", "final_speed", "displacement", "max_hip_torque", "max_wheel_torque"]
+    shown += [key for key in ("t90_speed", "speed_error", "zmp_offset") if key in figures]
+    shown += [key for key in ("wheel_clearance", "infeasible_ticks", "failed_ticks") if figures[key] > 5e-3]
+    for key in shown:
+        unit = next((unit for word, unit in _UNITS.items() if word in key), "m")
+        print(f"  {key:18}{figures[key]:9.{0 if 'ticks' in key else 3}f} {unit}".rstrip())

@@ -1,0 +1,135 @@
+"""Balancing: an LQR on the lumped pendulum, whose input is the pitch acceleration.
+
+With mass m at distance l from the axle, inertia I about it, and the ground rising by the angle s:
+
+    (I + m l r cos(th + s)) th'' + (m l cos(th + s) + M r + I_w / r) v'
+        = m g l sin th - M g r sin s + m l r sin(th + s) th'^2
+
+where M is the whole robot's mass and I_w the wheels' inertia.
+"""
+
+import math
+
+from ascento_drake.control.frame import PENDULUM, frame_axes, lump_pendulum
+from ascento_drake.control.reference import REFERENCE
+from ascento_drake.control.riccati import riccati_gain
+from ascento_drake.dynamics.kinematics import KINEMATICS, update_kinematics
+from ascento_drake.estimation.estimate import ESTIMATE
+from ascento_drake.jit.compile import kernel, part
+from ascento_drake.jit.maths import basis, limit
+from ascento_drake.jit.records import Array, Record, clear, copy, fields, layout
+from ascento_drake.jit.vectors import put, rows, vec
+from ascento_drake.robot.model import GRAVITY, MODEL
+
+LQR = layout(
+    period=(),
+    weights=3,  # on pitch, pitch rate and speed
+    max_pitch=(),
+    hold=(),  # 1 to learn the trim and hold the position.
+    time_scale=(),
+)
+
+BALANCE = layout(
+    pitch_acceleration=(),  # What the whole-body controller is to track.
+    gain=3,
+    model=3,  # a31, a32 and b31
+    pitch=(),
+    pitch_rate=(),
+    speed=(),
+    measured_acceleration=(),  # of the pitch, filtered
+    residual=(),  # rad: what the trim does not explain, filtered
+    trim=(),  # rad: the learned pitch offset
+    anchored=(),
+    displacement=(),  # m from where the robot stopped
+)
+LQR_WORK = layout(kin=KINEMATICS, pendulum=PENDULUM)
+
+# In units of the time scale T, and of g T for speeds.
+_FILTER_TIME, _TRIM_TIME, _RETURN_TIME = 0.25, 1.6, 6.0
+_RETURN_SPEED, _REST_SPEED = 0.04, 0.01
+_TRIM_STEP, _MAX_TRIM = 0.05, 0.5  # rad. A push is brief and large, so a clipped residual ignores it.
+
+
+@part
+def wheel_acceleration(p: Record, slope: float, rate: float, acceleration: float) -> tuple[float, float, float, float]:
+    """v' at the pendulum's pitch, then its derivatives by pitch, pitch rate and pitch acceleration."""
+    ml, r = p.mass * p.length, p.wheel_radius
+    c, s = math.cos(p.pitch + slope), math.sin(p.pitch + slope)
+    coupling, rolling = p.inertia + ml * r * c, ml * max(c, 0.0) + p.total_mass * r + p.wheel_inertia / r
+    gravity = GRAVITY * (ml * math.sin(p.pitch) - p.total_mass * r * math.sin(slope))
+    dv = (gravity + ml * r * s * rate**2 - coupling * acceleration) / rolling
+    a31 = ml * (GRAVITY * math.cos(p.pitch) + r * c * rate**2 + s * (r * acceleration + dv)) / rolling
+    # Far from upright this can reach zero, where the speed is not controllable.
+    return dv, max(a31, 0.25 * ml * GRAVITY / rolling), 2.0 * ml * r * s * rate / rolling, -coupling / rolling
+
+
+@part
+def _learn_trim(settings: Record, p: Record, slope: float, dt: float, old: Record, new: Record) -> None:
+    """Finds the pitch offset that explains why the last tick went otherwise than the model said.
+
+    An unknown payload, friction and sensor bias all end up in it, so the speed error settles to zero.
+    """
+    k, T = old.gain, settings.time_scale
+    acceleration, rate = (new.pitch_rate - old.pitch_rate) / dt, 0.5 * (new.pitch_rate + old.pitch_rate)
+    offset = (
+        (acceleration - old.pitch_acceleration) / k[0]
+        + ((new.pitch - old.pitch) / dt - rate) * k[1] / k[0]
+        + ((new.speed - old.speed) / dt - wheel_acceleration(p, slope, rate, acceleration)[0]) / old.model[0]
+    )
+    new.residual += (offset - old.trim - old.residual) * dt / (_FILTER_TIME * T + dt)
+    new.trim = limit(old.trim + limit(new.residual, _TRIM_STEP) * dt / (_TRIM_TIME * T), _MAX_TRIM)
+
+
+@part
+def _return_speed(settings: Record, wanted_speed: float, dt: float, new: Record) -> float:
+    """With no speed wanted, a gentle speed back to where the robot stopped."""
+    T = settings.time_scale
+    if abs(wanted_speed) > 0.1 * _REST_SPEED * GRAVITY * T:
+        new.anchored = new.displacement = 0.0
+    elif new.anchored or abs(new.speed) < _REST_SPEED * GRAVITY * T:
+        new.anchored = 1.0
+        new.displacement = limit(new.displacement + dt * new.speed, 2.0 * GRAVITY * T**2)
+    return -limit(new.displacement / (_RETURN_TIME * T), _RETURN_SPEED * GRAVITY * T)
+
+
+@kernel
+def balance(
+    robot: Array,
+    lqr: Array,
+    scratch: Array,
+    estimate: Array,
+    reference: Array,
+    state: Array,
+    new_state: Array,
+    output: Array,
+) -> None:
+    model, settings, work = fields(robot, MODEL), fields(lqr, LQR), fields(scratch, LQR_WORK)
+    now, old, new = fields(estimate, ESTIMATE), fields(state, BALANCE), fields(new_state, BALANCE)
+    p, dt, running = work.pendulum, now.dt, now.enabled and now.dt > 0.0
+    update_kinematics(model, now.q, now.u, work.kin)
+    lump_pendulum(model, work.kin, p)
+    slope = math.atan2(-(frame_axes(work.kin)[0] @ vec(now.normal)), now.normal[2])
+    copy(new_state, state)
+    if not now.enabled:
+        clear(new_state)
+    new.pitch, new.pitch_rate, new.speed = p.pitch, p.pitch_rate, now.speed
+    if running:
+        change = (new.pitch_rate - old.pitch_rate) - dt * old.measured_acceleration
+        new.measured_acceleration += change / (0.1 * settings.time_scale + dt)
+
+    _, a31, a32, b31 = wheel_acceleration(p, slope, p.pitch_rate, new.measured_acceleration)
+    weights = settings.weights
+    Q = rows(weights[0] * basis(0), weights[1] * basis(1), weights[2] * basis(2))
+    K = riccati_gain(a31, a32, b31, settings.period, Q, vec(old.gain))
+    put(new.gain, K)
+    new.model[0], new.model[1], new.model[2] = a31, a32, b31
+
+    speed = fields(reference, REFERENCE).speed
+    if settings.hold:
+        if running:
+            _learn_trim(settings, p, slope, dt, old, new)
+        speed += _return_speed(settings, speed, dt, new)
+    upright = math.asin(limit(p.total_mass * p.wheel_radius * math.sin(slope) / (p.mass * p.length), 0.9)) - new.trim
+    wanted_pitch = upright + limit(K[2] * (speed - now.speed) / K[0], settings.max_pitch)
+    new.pitch_acceleration = K[0] * (wanted_pitch - p.pitch) - K[1] * p.pitch_rate
+    copy(output, new_state)

@@ -1,0 +1,76 @@
+"""The whole-body problem of one tick, over x = (du/dt, F, tau), before any solver sees it."""
+
+from ascento_drake.dynamics.equations import EQUATIONS, update_equations
+from ascento_drake.dynamics.loops import LOOP_ROWS
+from ascento_drake.dynamics.rolling import LATERAL, contact_rows
+from ascento_drake.jit.compile import part
+from ascento_drake.jit.maths import limit
+from ascento_drake.jit.records import Record, clear, copy, layout
+from ascento_drake.jit.vectors import vec
+from ascento_drake.robot.model import FRICTION_RATE, HIP_JOINTS, MOTOR_JOINTS, NU, Q_JOINTS, U_JOINTS
+
+# The constraints and their forces: four of the loops, rolling and normal of each wheel, then one lateral.
+ROWS = LOOP_ROWS + 5
+LATERAL_ROW = ROWS - 1
+HEIGHT, ROLL, BALANCE_TASK, YAW = 0, 1, 2, 3
+NO_BOUND = 1e9
+
+PROBLEM = layout(
+    eq=EQUATIONS,
+    A=(4, NU),  # Task i asks for A_i du/dt = b_i.
+    b=4,
+    order=4,  # The tasks by priority.
+    torque_limit=4,
+    friction=2,
+    hip_acceleration=(2, 2),  # Per hip, the least and the most.
+)
+
+WHOLE_BODY = layout(
+    order=4,
+    kp=4,
+    kd=4,
+    lateral_share=2,  # How much of the lateral constraint each wheel bears.
+    hip_limits=(),
+    hip_braking=(),  # rad/s^2: the most that the hips' range may ask for.
+)
+_RANGE_FREQUENCY = 25.0  # rad/s
+
+
+@part
+def write_dynamics(model: Record, settings: Record, now: Record, problem: Record) -> None:
+    """The first level. There is no sliding friction in it, but one hard lateral constraint.
+
+    A wheel in the air has rows of zeros, and its forces are zero.
+    """
+    eq = problem.eq
+    update_equations(model, now.q, now.u, eq)
+    for motor in range(4):
+        joint = U_JOINTS + MOTOR_JOINTS[motor]
+        eq.bias[joint] += model.motor_friction[motor] * limit(now.u[joint] / FRICTION_RATE, 1.0)
+    clear(eq.W[LOOP_ROWS:ROWS])
+    clear(eq.drift[LOOP_ROWS:ROWS])
+    for side in range(2):
+        if now.contact[side]:
+            contact_rows(model, eq.kin, side, vec(now.normal), eq.W, eq.drift, ROWS)  # Into the spare rows.
+            first, share = (LOOP_ROWS + 2 * side, settings.lateral_share[side] if now.contact[1 - side] else 1.0)
+            copy(eq.W[first : first + 2], eq.W[ROWS:])
+            copy(eq.drift[first : first + 2], eq.drift[ROWS:])
+            for i in range(NU):
+                eq.W[LATERAL_ROW, i] += share * eq.W[ROWS + LATERAL, i]
+            eq.drift[LATERAL_ROW] += share * eq.drift[ROWS + LATERAL]
+
+
+@part
+def write_limits(model: Record, settings: Record, now: Record, problem: Record) -> None:
+    """A hip may near an end of its range no faster than a critically damped servo aimed at that end would."""
+    copy(problem.torque_limit, model.torque_limit)
+    for side in range(2):
+        problem.friction[side] = now.friction
+        angle, rate = now.q[Q_JOINTS + HIP_JOINTS[side]], now.u[U_JOINTS + HIP_JOINTS[side]]
+        for end in range(2):
+            outwards = 2.0 * end - 1.0
+            allowed = (
+                outwards * _RANGE_FREQUENCY * (_RANGE_FREQUENCY * (model.hip_range[side, end] - angle) - 2.0 * rate)
+            )
+            allowed = max(allowed, -settings.hip_braking) if settings.hip_limits else NO_BOUND
+            problem.hip_acceleration[side, end] = outwards * allowed

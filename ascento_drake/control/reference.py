@@ -1,0 +1,93 @@
+"""Turns commands into smooth references that the robot can follow."""
+
+import math
+
+from ascento_drake.estimation.estimate import ESTIMATE, heading_of
+from ascento_drake.jit.compile import kernel, part
+from ascento_drake.jit.maths import clip, limit, wrap
+from ascento_drake.jit.records import Array, Record, clear, copy, fields, layout
+from ascento_drake.robot.model import GRAVITY
+from ascento_drake.signals import COMMAND
+
+# Height, roll and yaw each come as value, rate and acceleration.
+REFERENCE = layout(speed=(), height=3, roll=3, yaw=3)
+
+PLANNER = layout(
+    time_scale=(),
+    speed=(),
+    acceleration=(),
+    yaw_rate=(),
+    yaw_acceleration=(),
+    lateral_acceleration=(),
+    height_rate=(),
+    height_range=2,
+    standing_height=(),
+    track=(),
+    lean=(),  # Lean per lateral acceleration in g: 0, or a little over 1 for the spinning wheels.
+)
+MAX_YAW_ERROR = 0.4  # rad. Past it, the reference gives way instead of winding up.
+
+
+@part
+def _filter(path: Array, target: float, frequency: float, top_rate: float, top_acceleration: float, dt: float) -> None:
+    """Moves value, rate and acceleration on by a critically damped filter with limits."""
+    path[0] += dt * (path[1] + 0.5 * dt * path[2])
+    path[1] += dt * path[2]
+    rate = limit(0.5 * frequency * (target - path[0]), top_rate)
+    path[2] = limit(2.0 * frequency * (rate - path[1]), top_acceleration)
+
+
+@part
+def follow_robot(now: Record, reference: Record) -> None:
+    """Starts the references where the robot is."""
+    heading = heading_of(now.q[3:])
+    reference.speed, reference.height[0] = now.speed, 0.5 * (now.leg_height[0] + now.leg_height[1])
+    reference.yaw[0], reference.yaw[1] = math.atan2(heading[1], heading[0]), now.u[5]
+
+
+@part
+def drive(limits: Record, speed: float, yaw_rate: float, now: Record, reference: Record) -> None:
+    """Speed and yaw. Where a curve would be too sharp, the yaw rate gives way."""
+    T, yaw = limits.time_scale, reference.yaw
+    speed = limit(speed, limits.speed)
+    reference.speed += now.dt * limit((speed - reference.speed) / T, limits.acceleration)
+    fastest = max(abs(now.speed), abs(reference.speed), 1e-6)
+    yaw_rate = limit(yaw_rate, min(limits.yaw_rate, limits.lateral_acceleration / fastest))
+    heading = heading_of(now.q[3:])
+    actual = math.atan2(heading[1], heading[0])
+    yaw[0] = actual + limit(wrap(yaw[0] + now.dt * yaw[1] - actual), MAX_YAW_ERROR)
+    yaw[1] += now.dt * yaw[2]
+    yaw[2] = limit(2.0 * (yaw_rate - yaw[1]) / T, limits.yaw_acceleration)
+
+
+@part
+def lean(limits: Record, now: Record, reference: Record) -> None:
+    """The roll that puts the zero-moment point in the middle of the line of support."""
+    steepest = 0.8 * (limits.height_range[1] - limits.height_range[0]) / limits.track
+    slant = limit(limits.lean * now.speed * reference.yaw[1] / GRAVITY, steepest)
+    T = limits.time_scale
+    _filter(reference.roll, -math.atan(slant), 2.0 / T, 0.3 / T, 0.3 / T**2, now.dt)
+
+
+@part
+def hold_height(limits: Record, height: float, now: Record, reference: Record) -> None:
+    """The height, kept far enough from the stroke's ends for the legs to differ as they must."""
+    low, high = limits.height_range[0], limits.height_range[1]
+    leaning = limits.track * abs(math.tan(reference.roll[0] + limits.time_scale * reference.roll[1]))
+    room = 0.5 * min(max(abs(now.leg_height[0] - now.leg_height[1]), leaning), high - low)
+    target = clip(height, low + room, high - room)
+    _filter(reference.height, target, 2.0 / limits.time_scale, limits.height_rate, 0.25 * GRAVITY, now.dt)
+
+
+@kernel
+def plan(planner: Array, command: Array, estimate: Array, state: Array, new_state: Array, output: Array) -> None:
+    limits, wish, now = fields(planner, PLANNER), fields(command, COMMAND), fields(estimate, ESTIMATE)
+    copy(new_state, state)
+    reference = fields(new_state, REFERENCE)
+    if not now.enabled:
+        clear(new_state)
+        follow_robot(now, reference)
+    drive(limits, wish.speed, wish.yaw_rate, now, reference)
+    lean(limits, now, reference)
+    hold_height(limits, wish.height if wish.height != 0.0 else limits.standing_height, now, reference)
+    copy(output, new_state)

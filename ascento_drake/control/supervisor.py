@@ -1,0 +1,75 @@
+"""The last block before the motors: off until armed, a smooth start, and a stop that stays."""
+
+import math
+
+from ascento_drake.control.whole_body import FAILED, SOLUTION
+from ascento_drake.estimation.estimate import ESTIMATE
+from ascento_drake.faults import Fault
+from ascento_drake.jit.compile import kernel, part
+from ascento_drake.jit.maths import basis, limit, rotation_of
+from ascento_drake.jit.records import Array, Record, copy, fields, layout
+from ascento_drake.signals import COMMAND, MEASUREMENT, STATUS
+
+SUPERVISOR = layout(
+    torque_limit=4, armed=(), upright_angle=(), start_time=(), fall_angle=(), wheel_speed=(), failed_ticks=()
+)
+_NONE, _STOP, _FALL = float(Fault.NONE), float(Fault.EMERGENCY_STOP), float(Fault.FALL)
+_RUNAWAY, _SOLVER, _NOT_FINITE = float(Fault.RUNAWAY), float(Fault.SOLVER), float(Fault.NOT_FINITE)
+
+
+@part
+def _all_finite(values: Array) -> bool:
+    total = 0.0
+    for i in range(len(values)):
+        total += values[i]
+    return math.isfinite(total)
+
+
+@part
+def _running_fault(settings: Record, sensed: Record, tilt: float, failed_ticks: float) -> float:
+    if tilt > settings.fall_angle:
+        return _FALL
+    if max(abs(sensed.motor_velocities[2]), abs(sensed.motor_velocities[3])) > settings.wheel_speed:
+        return _RUNAWAY
+    return _SOLVER if failed_ticks >= settings.failed_ticks else _NONE
+
+
+@kernel
+def supervise(
+    supervisor: Array,
+    solution: Array,
+    estimate: Array,
+    measurement: Array,
+    command: Array,
+    state: Array,
+    new_state: Array,
+    torques: Array,
+) -> None:
+    settings, found, now = (fields(supervisor, SUPERVISOR), fields(solution, SOLUTION), fields(estimate, ESTIMATE))
+    sensed, wish, status = (fields(measurement, MEASUREMENT), fields(command, COMMAND), fields(new_state, STATUS))
+    copy(new_state, state)
+    tilt = math.acos(limit((rotation_of(now.q[3:]) @ basis(2))[2], 1.0))
+    if not sensed.waiting and not status.enabled:
+        if settings.armed:
+            status.enabled = status.ramp = 1.0
+        elif wish.arm and not status.arm and tilt < settings.upright_angle:
+            status.enabled = 1.0
+    status.arm = wish.arm
+    status.failed_ticks = status.failed_ticks + 1.0 if found.status == FAILED and status.enabled else 0.0
+
+    if not status.fault:
+        if wish.stop or sensed.fault:
+            status.fault = _STOP if wish.stop else sensed.fault
+        elif not sensed.waiting and not (
+            _all_finite(measurement) and _all_finite(command) and _all_finite(found.torques)
+        ):
+            status.fault = _NOT_FINITE
+        elif status.enabled:
+            status.fault = _running_fault(settings, sensed, tilt, status.failed_ticks)
+    if status.fault:
+        status.enabled = 0.0
+
+    status.ramp = min(status.ramp + now.dt / (settings.start_time + 1e-9), 1.0) if status.enabled else 0.0
+    for motor in range(4):
+        torque = limit(status.ramp * found.torques[motor], settings.torque_limit[motor])
+        torques[motor] = status.torques[motor] = torque if status.enabled else 0.0

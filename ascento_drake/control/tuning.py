@@ -1,0 +1,160 @@
+"""Fills each block's settings from the robot's `control` section, and derives what that leaves open."""
+
+import numpy as np
+from pydrake.math import RotationMatrix
+
+from ascento_drake.control.baseline import BASELINE, TABLE_SIZE
+from ascento_drake.control.lqr import LQR
+from ascento_drake.control.problem import WHOLE_BODY
+from ascento_drake.control.reference import PLANNER
+from ascento_drake.control.supervisor import SUPERVISOR
+from ascento_drake.estimation.estimate import ESTIMATOR
+from ascento_drake.jit.records import Array, fields, pack
+from ascento_drake.robot.model import GRAVITY, HIP_JOINTS, WHEELS
+from ascento_drake.robot.robot import Robot, hip_statics
+from ascento_drake.robot.settings import TASKS, Servo
+
+
+def wheel_inertia(robot: Robot) -> float:
+    """Of both wheels about their axles."""
+    model = robot.model
+    return sum(model.axis[k] @ model.inertia[k] @ model.axis[k] + model.armature[k - 1] for k in WHEELS)
+
+
+def yaw_inertia(robot: Robot) -> float:
+    """What the wheels' forces turn about the vertical, the wheels' own spin included."""
+    model, rolling = robot.model, wheel_inertia(robot) / robot.wheel_radius**2
+    wheels = sum(model.inertia[k, 2, 2] + model.mass[k] * robot.track**2 / 4 for k in WHEELS)
+    return robot.pendulum()[2][2, 2] + wheels + rolling * robot.track**2 / 4
+
+
+def com_height(robot: Robot, height: float | None = None) -> float:
+    mass, com, _ = robot.pendulum(height)
+    return robot.wheel_radius + mass * float(np.linalg.norm(com)) / robot.mass
+
+
+def traction(robot: Robot) -> float:
+    """m/s^2: the acceleration that the wheel motors and the assumed friction allow."""
+    motors = 2.0 * robot.torque_limits[2:].min() / (robot.wheel_radius * robot.mass)
+    return float(min(motors, robot.control.friction * GRAVITY))
+
+
+def planner_settings(robot: Robot) -> Array:
+    given, T, r, track = robot.control.limits, robot.time_scale, robot.wheel_radius, robot.track
+    low, high = robot.height_range
+    speed = min(1.3 * GRAVITY * T, 0.8 * r * (robot.wheel_speed or np.inf))
+    # Tipping allows g times half the track over the height of the centre of mass. Leaning adds to that.
+    tipping = 0.6 * GRAVITY * track / (2.0 * com_height(robot, high))
+    leaning = 0.5 * GRAVITY * (high - low) / track if robot.control.lean else 0.0
+    lateral = min(0.6 * robot.control.friction * GRAVITY, tipping + leaning)
+    gyroscopic = wheel_inertia(robot) / (r * robot.mass * com_height(robot))
+    return pack(
+        PLANNER,
+        time_scale=T,
+        speed=given.speed or speed,
+        acceleration=given.acceleration or 0.27 * traction(robot),
+        yaw_rate=given.yaw_rate or min(0.65 / T, speed / track),
+        yaw_acceleration=min(0.25 / T**2, 0.25 * traction(robot) * robot.mass * track / (2.0 * yaw_inertia(robot))),
+        lateral_acceleration=given.lateral_acceleration or lateral,
+        height_rate=given.height_rate or 0.25 * (high - low) / T,
+        height_range=robot.height_range,
+        standing_height=robot.standing_height,
+        track=track,
+        lean=1.0 + gyroscopic if robot.control.lean else 0.0,
+    )
+
+
+def lqr_weights(robot: Robot) -> Array:
+    given = robot.control.balance
+    frequency = given.frequency or 10.0
+    speed_scale = given.speed_scale or 1.2 * GRAVITY * robot.time_scale
+    return np.array([frequency**4, given.rate_weight * frequency**2, frequency**4 / speed_scale**2])
+
+
+def lqr_settings(robot: Robot) -> Array:
+    control = robot.control
+    return pack(
+        LQR,
+        period=robot.period,
+        weights=lqr_weights(robot),
+        max_pitch=control.balance.max_pitch,
+        hold=control.hold_position,
+        time_scale=robot.time_scale,
+    )
+
+
+def _pd_gains(servo: Servo) -> Array:
+    return np.array([servo.frequency**2, 2.0 * servo.damping * servo.frequency])
+
+
+def _wheel_shares(robot: Robot) -> tuple[float, float]:
+    return (1.0, 0.0) if robot.control.lateral_constraint == "left" else (0.5, 0.5)
+
+
+def whole_body_settings(robot: Robot) -> Array:
+    control = robot.control
+    kp, kd = np.transpose([_pd_gains(control.height), _pd_gains(control.roll), (0.0, 0.0), _pd_gains(control.yaw)])
+    return pack(
+        WHOLE_BODY,
+        order=[TASKS.index(task) for task in control.order],
+        kp=kp,
+        kd=kd,
+        lateral_share=_wheel_shares(robot),
+        hip_limits=control.hip_limits,
+        hip_braking=0.5 * GRAVITY / np.abs(hip_statics(robot, robot.standing_height)[0]).max(),
+    )
+
+
+def estimator_settings(robot: Robot) -> Array:
+    return pack(
+        ESTIMATOR,
+        period=robot.period,
+        quaternion_IB=RotationMatrix(robot.model.R_BI.T).ToQuaternion().wxyz(),
+        reference=_wheel_shares(robot),
+        friction=robot.control.friction,
+    )
+
+
+def supervisor_settings(robot: Robot) -> Array:
+    safety = robot.control.safety
+    top_speed = max(fields(planner_settings(robot), PLANNER).speed, 1.3 * GRAVITY * robot.time_scale)
+    return pack(
+        SUPERVISOR,
+        torque_limit=robot.torque_limits,
+        armed=safety.armed,
+        upright_angle=safety.upright_angle,
+        start_time=safety.start_time,
+        fall_angle=safety.fall_angle,
+        wheel_speed=safety.wheel_speed or 3.0 * top_speed / robot.wheel_radius,
+        failed_ticks=safety.failed_ticks,
+    )
+
+
+def baseline_settings(robot: Robot) -> Array:
+    """For a fair match, the baseline minimizes the same cost, and has the same bandwidths, when standing."""
+    from scipy.linalg import expm, solve_discrete_are  # Slow to import, and nothing else here needs it.
+
+    control, r, (m, com, central) = robot.control, robot.wheel_radius, robot.pendulum()
+    ml, rolling = m * float(np.linalg.norm(com)), robot.mass + wheel_inertia(robot) / r**2
+    # Pitch acceleration and wheel acceleration per pitch, and per torque on each wheel.
+    by_pitch, by_torque = np.linalg.solve(
+        [[central[1, 1] + ml**2 / m, ml], [ml, rolling]], [[ml * GRAVITY, -2], [0, 2 / r]]
+    ).T
+    system = np.zeros((4, 4))
+    system[0, 1], system[1:3, 0], system[1:3, 3] = 1.0, by_pitch, by_torque
+    A, B = np.hsplit(expm(system / control.rate)[:3], [3])
+    cost = np.diag([*lqr_weights(robot), 0.0]) + np.outer(system[1], system[1])
+    P = solve_discrete_are(A, B, cost[:3, :3], cost[3:, 3:], s=cost[:3, 3:])
+    gain = np.linalg.solve(cost[3:, 3:] + B.T @ P @ B, B.T @ P @ A + cost[3:, :3])[0]
+    heights = np.linspace(*robot.height_range, TABLE_SIZE)
+    lever = np.abs(hip_statics(robot, robot.standing_height)[0]).mean()
+    return pack(
+        BASELINE,
+        gain=gain,
+        max_pitch=control.balance.max_pitch,
+        yaw_gain=_pd_gains(control.yaw) * yaw_inertia(robot) * r / robot.track,
+        hip_gain=_pd_gains(control.height) * 0.5 * m * lever**2,
+        height_range=robot.height_range,
+        hip_angle=np.transpose([robot.joint_angles(h)[list(HIP_JOINTS)] for h in heights]),
+        holding_torque=np.transpose([hip_statics(robot, h)[1] for h in heights]),
+    )

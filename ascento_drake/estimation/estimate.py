@@ -1,0 +1,59 @@
+"""What an estimator tells the controller, and the part of it that follows from the sensors directly."""
+
+from ascento_drake.dynamics.kinematics import follow_hip, update_poses, update_velocities
+from ascento_drake.jit.compile import part
+from ascento_drake.jit.maths import basis, clip, compose, rotation_of, unit
+from ascento_drake.jit.records import Array, Record, layout
+from ascento_drake.jit.vectors import Vec3, cross, mat, put, vec, vec3
+from ascento_drake.robot.model import BASE, MOTOR_JOINTS, NQ, NU, Q_JOINTS, U_JOINTS, WHEELS
+
+ESTIMATE = layout(
+    time=(),
+    dt=(),  # Since the last tick; zero in the first.
+    enabled=(),  # 1 if the supervisor let the last tick's torques through.
+    q=NQ,
+    u=NU,
+    speed=(),  # The hubs' mean speed along the heading.
+    leg_height=2,
+    contact=2,  # 1 for a wheel on the ground, else 0.
+    slipping=2,
+    normal=3,  # of the ground
+    friction=(),  # What the ground is believed to offer.
+)
+
+ESTIMATOR = layout(
+    period=(),
+    quaternion_IB=4,
+    reference=2,  # How much each wheel counts in the odometry.
+    friction=(),
+)
+
+
+@part
+def heading_of(quaternion: Array) -> Vec3:
+    """The horizontal direction in which the wheels point."""
+    return unit(cross(rotation_of(quaternion) @ basis(1), basis(2)))
+
+
+@part
+def read_sensors(
+    model: Record, settings: Record, sensed: Record, status: Record, old: Record, new: Record, kin: Record
+) -> None:
+    """All of the estimate but the base's position and velocity, which are zero here and in `kin`."""
+    started = old.normal[2] > 0.0
+    new.dt = clip(sensed.time - old.time, 0.0, 4.0 * settings.period) if started else 0.0
+    new.time, new.enabled = sensed.time, status.enabled
+    q, u, to_base = new.q, new.u, settings.quaternion_IB
+    compose(sensed.orientation[0], vec(sensed.orientation[1:]), to_base[0], vec(to_base[1:]), q[3:])
+    put(q, vec3(0.0, 0.0, 0.0))
+    put(u, vec3(0.0, 0.0, 0.0))
+    put(u[3:], rotation_of(sensed.orientation) @ vec(sensed.angular_velocity))
+    for motor in range(4):
+        q[Q_JOINTS + MOTOR_JOINTS[motor]] = sensed.motor_positions[motor]
+        u[U_JOINTS + MOTOR_JOINTS[motor]] = sensed.motor_velocities[motor]
+    for side in range(2):
+        follow_hip(model, side, q, u)
+    update_poses(model, q, kin)
+    update_velocities(model, u, kin)
+    for side in range(2):
+        new.leg_height[side] = model.wheel_radius - (mat(kin.R[BASE]) @ basis(2)) @ vec(kin.p[WHEELS[side]])

@@ -1,0 +1,131 @@
+"""MCAP logs.
+
+One channel, `/ascento`, has one message per tick with a field per signal. It is ROS 2 CDR with its
+schema inside, which Foxglove and PlotJuggler read without ROS. The metadata record `ascento` holds the
+format's version, the robot, the settings and the signals' layouts, so a log needs no other file.
+"""
+
+import contextlib
+import json
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from mcap import records
+from mcap.stream_reader import StreamReader
+from mcap.writer import IndexType, Writer
+
+from ascento_drake.errors import InputError
+from ascento_drake.jit.records import layout, size
+from ascento_drake.robot.load import robot_from_dict, robot_to_dict
+from ascento_drake.robot.robot import Robot
+from ascento_drake.runs.recording import Recording
+
+LOG_VERSION = 1
+TOPIC = "/ascento"
+_CDR_HEADER = b"\x00\x01\x00\x00"  # Little endian. A message of doubles alone needs no padding.
+
+
+def _ros_schema(signals: Mapping[str, np.dtype]) -> str:
+    lines = ["float64 time", *(f"ascento/{name.title()} {name}" for name in signals)]
+    for name, kind in signals.items():
+        lines += ["=" * 80, f"MSG: ascento/{name.title()}"]
+        lines += [f"float64{f'[{size(kind[f])}]' if kind[f].shape else ''} {f}" for f in kind.names or ()]
+    return "\n".join(lines) + "\n"
+
+
+class LogWriter:
+    """Call it with each stretch of a run. Each goes to the file at once, so a killed run keeps it."""
+
+    def __init__(
+        self, path: str | os.PathLike[str], robot: Robot, settings: Mapping[str, Any], overwrite: bool = False
+    ) -> None:
+        self.path = Path(path)
+        self._about = {"version": LOG_VERSION, "robot": robot_to_dict(robot), "settings": settings}
+        self._channel: int | None = None
+        self._count = 0
+        try:
+            self._file = self.path.open("wb" if overwrite else "xb")
+        except FileExistsError:
+            raise InputError(f"{path}: exists already. Choose another name, or add --force to replace it.") from None
+        except OSError as error:
+            raise InputError(f"{path}: cannot be written ({error.strerror}). Choose another place.") from None
+        self._writer = Writer(self._file, index_types=IndexType.ALL)
+        self._writer.start(profile="ros2", library="ascento-drake")
+
+    def __enter__(self) -> "LogWriter":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __call__(self, stretch: Recording) -> None:
+        if self._channel is None:
+            signals = {name: rows.dtype for name, rows in stretch.tables.items()}
+            shapes = {name: {f: kind[f].shape for f in kind.names or ()} for name, kind in signals.items()}
+            self._add_metadata(self._about | {"signals": shapes})
+            schema = self._writer.register_schema("ascento/msg/Tick", "ros2msg", _ros_schema(signals).encode())
+            self._channel = self._writer.register_channel(TOPIC, "cdr", schema)
+        rows = np.column_stack([stretch.time, *map(stretch.matrix, stretch.tables)]).astype("<f8", order="C")
+        for time, row in zip(stretch.time, rows, strict=True):
+            stamp, self._count = max(round(time * 1e9), 0), self._count + 1
+            self._writer.add_message(self._channel, stamp, _CDR_HEADER + row.tobytes(), stamp, self._count % 2**32)
+        self._writer.flush()
+
+    def _add_metadata(self, values: Mapping[str, Any]) -> None:
+        self._writer.add_metadata("ascento", {key: json.dumps(value) for key, value in values.items()})
+
+    def close(self, summary: Mapping[str, Any] | None = None) -> None:
+        """Ends the log, with the run's summary if there is one."""
+        if not self._file.closed:
+            with self._file:
+                if self._channel is None:
+                    self._add_metadata(self._about | {"signals": {}})
+                if summary is not None:
+                    self._add_metadata({"summary": summary})
+                self._writer.finish()
+
+
+@dataclass(frozen=True)
+class Log:
+    robot: Robot  # With the control settings of the run, and without its looks.
+    settings: dict[str, Any]  # The scenario or the rig.
+    recording: Recording
+    summary: dict[str, Any] | None
+    complete: bool  # False if the run was killed, or the file was cut short.
+
+
+def _records(path: Path) -> Iterator[Any]:
+    try:
+        file = path.open("rb")
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
+    # What a damaged tail raises depends on where it breaks off. All before it is still good.
+    with file, contextlib.suppress(Exception):
+        yield from StreamReader(file, validate_crcs=True).records
+
+
+def read_log(path: str | os.PathLike[str]) -> Log:
+    path, data, complete = Path(path), bytearray(), False
+    about: dict[str, Any] = {}
+    channels = set()
+    for record in _records(path):
+        if isinstance(record, records.Metadata) and record.name == "ascento":
+            with contextlib.suppress(ValueError):
+                about |= {key: json.loads(text) for key, text in record.metadata.items()}
+        elif isinstance(record, records.Channel) and record.topic == TOPIC:
+            channels.add(record.id)
+        elif isinstance(record, records.Message) and record.channel_id in channels:
+            data += record.data[len(_CDR_HEADER) :]
+        complete = isinstance(record, records.Footer)
+    if not about.keys() >= {"version", "robot", "settings", "signals"}:
+        raise InputError(f"{path}: is not a log of this program. Write one with --log.")
+    if about["version"] != LOG_VERSION:
+        raise InputError(f"{path}: has log format {about['version']}, from a newer release. Upgrade ascento-drake.")
+    signals = {name: layout(**{f: tuple(s) for f, s in shapes.items()}) for name, shapes in about["signals"].items()}
+    ticks = np.frombuffer(data, layout(time=(), **signals))
+    recording = Recording(ticks["time"], {name: ticks[name] for name in signals})
+    return Log(robot_from_dict(about["robot"], path), about["settings"], recording, about.get("summary"), complete)

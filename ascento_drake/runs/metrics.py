@@ -1,0 +1,90 @@
+"""A run's figures, gathered stretch by stretch so that memory does not grow with its length."""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+
+from ascento_drake.control.whole_body import Status
+from ascento_drake.jit.records import Array, span
+from ascento_drake.runs.recording import SIGNALS, Recording
+from ascento_drake.runs.scenario import Scenario
+
+_LIMITS = slice(span(SIGNALS["solution"], "torque_limited").start, span(SIGNALS["solution"], "hip_limited").stop)
+
+
+def limit_active(recording: Recording) -> Array:
+    """Per tick, whether any limit of the whole-body problem was active."""
+    return recording.matrix("solution")[:, _LIMITS].sum(axis=1) > 0
+
+
+class Metrics:
+    def __init__(self, scenario: Scenario) -> None:
+        self._windows = scenario.steady
+        self._push_time = min((push.time for push in scenario.pushes), default=None)
+        self._largest: dict[str, float] = defaultdict(float)
+        self._sums: dict[str, float] = defaultdict(float)
+        self._unsettled = 0.0  # The last time with a speed error above a tenth of its peak.
+        self._first: Recording | None = None
+        self._last: Recording | None = None
+
+    def add(self, recording: Recording) -> None:
+        time, motion, tables = recording.time, recording.tables["motion"], recording.tables
+        self._first, self._last = self._first or recording[:1], recording[-1:]
+        error, status = motion["speed"] - tables["command"]["speed"], tables["solution"]["status"]
+        peaks = {
+            "max_loop_error": motion["loop_error"],
+            "max_abs_pitch": motion["pitch"],
+            "max_abs_roll": motion["roll"],
+            "max_wheel_gap": motion["wheel_gap"],
+            "wheel_clearance": np.maximum(motion["wheel_gap"].min(axis=1), 0.0),
+            "max_hip_torque": tables["torques"]["torques"][:, :2],
+            "max_wheel_torque": tables["torques"]["torques"][:, 2:],
+        }
+        if self._push_time is not None:
+            peaks["peak_speed"] = after = np.where(time >= self._push_time, np.abs(error), 0.0)
+        for name, values in peaks.items():
+            self._largest[name] = max(self._largest[name], float(np.abs(values).max()))
+        if self._push_time is not None:
+            self._unsettled = time[after > 0.1 * self._largest["peak_speed"]].max(initial=self._unsettled)
+        self._count(
+            ticks=len(time),
+            limited_ticks=np.count_nonzero(limit_active(recording)),
+            infeasible_ticks=np.count_nonzero(status == float(Status.INFEASIBLE)),
+            failed_ticks=np.count_nonzero(status == float(Status.FAILED)),
+            estimate_error=np.sum((tables["estimate"]["speed"] - motion["speed"]) ** 2),
+        )
+        for start, end in self._windows:
+            if (steady := (time >= start) & (time <= end)).any():
+                self._count(
+                    steady=steady.sum(),
+                    zmp=np.abs(motion["zmp_offset"][steady]).sum(),
+                    error=np.abs(error[steady]).sum(),
+                )
+
+    def _count(self, **amounts: Any) -> None:
+        for name, amount in amounts.items():
+            self._sums[name] += float(amount)
+
+    def summary(self) -> dict[str, Any]:
+        """The keys of `ascento sim --json` that follow from the signals."""
+        assert self._first is not None and self._last is not None
+        first, last, sums, figures = self._first, self._last, self._sums, dict(self._largest)
+        summary = {name: figures.pop(name) for name in ("max_loop_error", "max_abs_pitch", "max_abs_roll")}
+        moved = last.truth.q[0, :2] - first.truth.q[0, :2]
+        figures |= {name: int(sums[name]) for name in ("limited_ticks", "infeasible_ticks", "failed_ticks")}
+        figures |= {
+            "displacement": float(np.linalg.norm(last.motion.position[0, :2] - first.motion.position[0, :2])),
+            "estimate_speed_error": (sums["estimate_error"] / sums["ticks"]) ** 0.5,
+            "estimate_drift": float(np.linalg.norm(last.estimate.q[0, :2] - first.estimate.q[0, :2] - moved)),
+        }
+        if self._push_time is not None and last.time[0] > self._push_time:
+            figures["t90_speed"] = max(float(self._unsettled) - self._push_time, 0.0)
+        if sums["steady"]:
+            figures |= {"zmp_offset": sums["zmp"] / sums["steady"], "speed_error": sums["error"] / sums["steady"]}
+        return {
+            "sim_time": round(float(last.time[0]), 9),
+            **summary,
+            "final_speed": float(last.motion.speed[0]),
+            "metrics": figures,
+        }

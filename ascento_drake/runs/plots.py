@@ -1,0 +1,78 @@
+"""Draws a run, from a simulation or from hardware."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ascento_drake.errors import InputError
+from ascento_drake.runs.recording import Recording
+
+MOST_POINTS = 20_000
+_WANTED = {"color": "0.45", "linestyle": "--", "linewidth": 1.0}
+
+
+def new_figure(rows: int, columns: int = 1, size: tuple[float, float] = (11.0, 8.0), **options: Any) -> tuple[Any, Any]:
+    """A figure and its gridded axes, with no window and none of pyplot's global state."""
+    from matplotlib.figure import Figure  # Slow to import.
+
+    figure = Figure(figsize=size, layout="constrained")
+    axes = figure.subplots(rows, columns, **options)
+    for axis in np.ravel(axes):
+        axis.grid(alpha=0.3)
+    return figure, axes
+
+
+def check_output(path: str | os.PathLike[str], suffixes: tuple[str, ...] = (".png", ".svg", ".pdf")) -> Path:
+    """Refuses a file that could not be saved, before the work that leads to it."""
+    path = Path(path)
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"{path}: the name must end in {' or '.join(suffixes)}.")
+    if path.is_dir() or not path.parent.is_dir() or not os.access(path.parent, os.W_OK):
+        raise InputError(f"{path}: cannot be written. Choose a file in a folder that exists and is writable.")
+    return path
+
+
+def plot_run(recording: Recording, path: str | os.PathLike[str], title: str = "") -> None:
+    """Speed, angles, height and torques against their references; true values where the run has them."""
+    path = check_output(path)
+    if not len(recording):
+        raise InputError("There is nothing to plot: the run ended before its first tick.")
+    run = recording[:: max(len(recording) // MOST_POINTS, 1)]
+    t, estimate, reference, simulated = run.time, run.estimate, run.reference, "motion" in run
+    figure, axes = new_figure(4, 2, (12.0, 9.0), sharex=True)
+    (speed, yaw), (pitch, roll), (height, force), (hips, wheels) = axes
+    _, x, y, z = estimate.q[:, 3:7].T
+    w = estimate.q[:, 3]
+    panels = [
+        (speed, "speed (m/s)", estimate.speed, "speed", reference.speed),
+        (yaw, "yaw rate (rad/s)", estimate.u[:, 5], "yaw_rate", reference.yaw[:, 1]),
+        (pitch, "pendulum pitch (rad)", run.balance.pitch if "balance" in run else None, "pitch", None),
+        (roll, "roll (rad)", np.arcsin(np.clip(2 * (y * z + w * x), -1, 1)), "roll", reference.roll[:, 0]),
+        (height, "height (m)", estimate.leg_height.mean(axis=1), "height", reference.height[:, 0]),
+    ]
+    for axis, label, estimated, true, wanted in panels:
+        if estimated is not None:
+            axis.plot(t, estimated, color="C1", linewidth=1.0, label="estimated")
+        if simulated:
+            axis.plot(t, run.motion[true], color="C0", linewidth=1.2, label="true")
+        if wanted is not None:
+            axis.plot(t, wanted, label="reference", **_WANTED)
+        axis.set_ylabel(label)
+    normal = run.truth.contact_force[:, :, 2] if simulated else run.solution.normal_force
+    pairs = [
+        (force, "vertical force (N)" if simulated else "planned normal force (N)", normal),
+        (hips, "hip torque (N m)", run.torques.torques[:, :2]),
+        (wheels, "wheel torque (N m)", run.torques.torques[:, 2:]),
+    ]
+    for axis, label, values in pairs:
+        axis.plot(t, values[:, 0], color="C2", linewidth=1.0, label="left")
+        axis.plot(t, values[:, 1], color="C4", linewidth=1.0, label="right", alpha=0.8)
+        axis.set_ylabel(label)
+    for axis in (speed, force):
+        axis.legend(loc="best", fontsize="small")
+    for axis in (hips, wheels):
+        axis.set_xlabel("time (s)")
+    figure.suptitle(title)
+    figure.savefig(path, dpi=100)

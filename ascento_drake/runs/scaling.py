@@ -1,0 +1,84 @@
+"""Scales a scenario written for the reference robot so that it asks as much of another robot."""
+
+import functools
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ascento_drake.control.reference import PLANNER
+from ascento_drake.control.tuning import planner_settings, traction
+from ascento_drake.jit.records import fields
+from ascento_drake.resources import bundled
+from ascento_drake.robot.load import load_robot
+from ascento_drake.robot.model import BASE
+from ascento_drake.robot.robot import Robot
+from ascento_drake.robot.settings import ControlSettings
+
+
+@functools.cache
+def _reference(path: Path) -> Robot:
+    return load_robot(path)
+
+
+def _sizes(robot: Robot) -> dict[str, float]:
+    """From the robot's build alone, so that other gains or limits face the same test."""
+    robot = robot.with_control(**vars(ControlSettings()))
+    limits = fields(planner_settings(robot), PLANNER)
+    return {
+        "speed": min(limits.speed, 1.25 * limits.acceleration),
+        "yaw_rate": limits.yaw_rate,
+        "lateral": limits.lateral_acceleration,
+        "traction": traction(robot),
+        "impulse": robot.mass * traction(robot) * robot.time_scale,
+        "stroke": robot.height_range[1] - robot.height_range[0],
+        "height": robot.standing_height,
+        "radius": robot.wheel_radius,
+        "mass": robot.model.mass[BASE],
+    }
+
+
+def scale_to_robot(data: dict[str, Any], robot: Robot) -> dict[str, Any]:
+    """`data` is a whole scenario as plain values. Times stay as they are."""
+    path = bundled("robot")["ascento"]
+    if robot.path == path and not robot.file.base_mass:
+        return data
+    reference = _reference(path)
+    ours, theirs = _sizes(reference), _sizes(robot)
+    k = {name: theirs[name] / ours[name] for name in ours}
+    k["yaw_rate"] = min(k["yaw_rate"], k["lateral"] / k["speed"], 1.0)
+
+    def scaled(entry: Any, **factors: float) -> Any:
+        return entry and entry | {key: np.multiply(entry[key], factor).tolist() for key, factor in factors.items()}
+
+    def placed(entry: dict[str, Any]) -> dict[str, Any]:
+        """The same place in the stroke."""
+        height = entry["height"] and float(np.interp(entry["height"], reference.height_range, robot.height_range))
+        return entry | {"height": height}
+
+    def platform(entry: dict[str, Any]) -> dict[str, Any]:
+        climb = k["speed"] * min(k["traction"], 1.0) if entry["ramp_up"] else np.inf
+        rise = climb if entry["side"] == "both" and entry["ramp_up"] else min(k["stroke"], climb)
+        return scaled(entry, height=rise, **dict.fromkeys(("start", "length", "ramp_up", "ramp_down"), k["speed"]))
+
+    ground = data["ground"]
+    return data | {
+        "start": placed(scaled(data["start"], speed=k["speed"])),
+        "commands": [
+            placed(scaled(c, speed=k["speed"], yaw_rate=k["yaw_rate"], jump=k["stroke"])) for c in data["commands"]
+        ],
+        "pushes": [scaled(push, impulse=k["impulse"]) for push in data["pushes"]],
+        "payload": scaled(data["payload"], mass=k["mass"], offset=k["height"]),
+        "ground": ground
+        | {
+            "platforms": [platform(entry) for entry in ground["platforms"]],
+            "plank": scaled(ground["plank"], heights=(1.0, k["stroke"])),  # type: ignore[arg-type]
+            "rough": scaled(
+                ground["rough"],
+                start=k["speed"],
+                length=k["speed"],
+                spacing=k["speed"],
+                height=min(k["radius"], k["stroke"]),
+            ),
+        },
+    }

@@ -1,0 +1,51 @@
+"""Driving by hand in Meshcat, with keys, sliders or a gamepad."""
+
+from typing import Any
+
+from ascento_drake.control.reference import PLANNER
+from ascento_drake.control.tuning import planner_settings
+from ascento_drake.controller import Command
+from ascento_drake.jit.records import fields
+from ascento_drake.robot.robot import Robot
+
+HELP = "Arrow keys or the left stick: speed and turn. W and S, or the right stick: height. Space: halt."
+_SPEED, _TURN, _HEIGHT, _HALT = "speed (m/s)", "turn right (rad/s)", "height (m)", "Halt"
+_DEAD_ZONE = 0.12
+
+
+def _stick(value: float) -> float:
+    return max(abs(value) - _DEAD_ZONE, 0.0) / (1.0 - _DEAD_ZONE) * (1.0 if value > 0 else -1.0)
+
+
+class HandControl:
+    """Adds the controls to a Meshcat page. Calling it gives the `Command` that they ask for."""
+
+    def __init__(self, meshcat: Any, robot: Robot) -> None:
+        self._meshcat, self._robot, self._limits = meshcat, robot, fields(planner_settings(robot), PLANNER)
+        speed, turn = max(round(self._limits.speed, 1), 0.1), max(round(self._limits.yaw_rate, 1), 0.1)
+        low, high = robot.height_range
+        meshcat.AddSlider(_SPEED, -speed, speed, 0.1, 0.0, "ArrowDown", "ArrowUp")
+        meshcat.AddSlider(_TURN, -turn, turn, 0.1, 0.0, "ArrowLeft", "ArrowRight")
+        meshcat.AddSlider(_HEIGHT, round(low, 2), round(high, 2), 0.01, robot.standing_height, "KeyS", "KeyW")
+        meshcat.AddButton(_HALT, "Space")
+        self._clicks: dict[str, int] = {}
+
+    def clicked(self, button: str) -> bool:
+        """Whether a button has been clicked since the last time this was asked."""
+        before, self._clicks[button] = self._clicks.get(button, 0), self._meshcat.GetButtonClicks(button)
+        return self._clicks[button] > before
+
+    def __call__(self) -> Command:
+        meshcat, watched = self._meshcat, self._meshcat.GetNumActiveConnections() > 0
+        if self.clicked(_HALT) or not watched:  # With the page gone, nobody could stop the robot.
+            for slider in (_SPEED, _TURN):
+                if meshcat.GetSliderValue(slider):
+                    meshcat.SetSliderValue(slider, 0.0)
+        speed, turn, height = map(meshcat.GetSliderValue, (_SPEED, _TURN, _HEIGHT))
+        pad = meshcat.GetGamepad()
+        if watched and pad.index is not None and len(pad.axes) >= 4:
+            low, high = self._robot.height_range
+            speed -= _stick(pad.axes[1]) * self._limits.speed
+            turn += _stick(pad.axes[0]) * self._limits.yaw_rate
+            height = max(height - _stick(pad.axes[3]) * 0.5 * (high - low), low)
+        return Command(speed=speed, yaw_rate=-turn, height=height)

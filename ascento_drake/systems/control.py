@@ -1,0 +1,136 @@
+"""The controller's blocks, and the diagram that wires them."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from pydrake.systems.framework import Diagram, DiagramBuilder
+
+from ascento_drake.control import tuning
+from ascento_drake.control.baseline import fixed_lqr
+from ascento_drake.control.lqr import BALANCE, LQR_WORK, balance
+from ascento_drake.control.reference import REFERENCE, plan
+from ascento_drake.control.supervisor import supervise
+from ascento_drake.control.whole_body import SOLUTION, WHOLE_BODY_WORK, solve_whole_body
+from ascento_drake.dynamics.kinematics import KINEMATICS
+from ascento_drake.errors import InputError, suggest
+from ascento_drake.estimation.estimate import ESTIMATE
+from ascento_drake.estimation.odometry import estimate_by_odometry
+from ascento_drake.jit.records import blank, size
+from ascento_drake.robot.robot import Robot
+from ascento_drake.signals import COMMAND, MEASUREMENT, STATUS, TORQUES
+from ascento_drake.systems.block import Block
+
+
+class OdometryEstimator(Block):
+    """The paper's estimator: passive joints from the linkage, the base from wheel odometry."""
+
+    def __init__(self, robot: Robot) -> None:
+        constants = robot.vector, tuning.estimator_settings(robot), blank(KINEMATICS)
+        inputs, output = {"measurement": MEASUREMENT, "status": STATUS}, ("estimate", ESTIMATE)
+        super().__init__("estimator", robot.period, estimate_by_odometry, constants, inputs, output, size(ESTIMATE))
+
+
+class Planner(Block):
+    """Limits and smooths commands, and leans into curves."""
+
+    def __init__(self, robot: Robot) -> None:
+        inputs, output = {"command": COMMAND, "estimate": ESTIMATE}, ("reference", REFERENCE)
+        super().__init__(
+            "planner", robot.period, plan, [tuning.planner_settings(robot)], inputs, output, size(REFERENCE)
+        )
+
+
+class BalanceLqr(Block):
+    """The pitch acceleration that balances the lumped pendulum, from a Riccati solve in every tick."""
+
+    def __init__(self, robot: Robot) -> None:
+        constants = robot.vector, tuning.lqr_settings(robot), blank(LQR_WORK)
+        inputs, output = {"estimate": ESTIMATE, "reference": REFERENCE}, ("balance", BALANCE)
+        super().__init__("lqr", robot.period, balance, constants, inputs, output, size(BALANCE))
+
+
+class WholeBodyQp(Block):
+    """The hierarchy. Its `solution` has the torques, each task's error, the active limits and a status."""
+
+    def __init__(self, robot: Robot) -> None:
+        self.solver: Callable[..., None]
+        if robot.control.solver == "osqp":
+            from ascento_drake.control.cascade import STATE_SIZE, Cascade  # OSQP is slow to import.
+
+            solver, state_size = Cascade(), STATE_SIZE
+        else:
+            solver, state_size = solve_whole_body, size(TORQUES)  # type: ignore[assignment]
+        constants = robot.vector, tuning.whole_body_settings(robot), blank(WHOLE_BODY_WORK)
+        inputs = {"estimate": ESTIMATE, "reference": REFERENCE, "balance": BALANCE}
+        super().__init__("whole_body", robot.period, solver, constants, inputs, ("solution", SOLUTION), state_size)
+        self.solver = solver
+
+
+class BaselineLqr(Block):
+    """The paper's baseline. It takes the place of both `BalanceLqr` and `WholeBodyQp`."""
+
+    def __init__(self, robot: Robot) -> None:
+        constants = robot.vector, tuning.baseline_settings(robot), blank(LQR_WORK)
+        inputs = {"estimate": ESTIMATE, "reference": REFERENCE}
+        super().__init__("baseline", robot.period, fixed_lqr, constants, inputs, ("solution", SOLUTION))
+
+
+class Supervisor(Block):
+    """Arms, fades the torques in, and latches a stop. Its `status` tells of the last tick."""
+
+    def __init__(self, robot: Robot) -> None:
+        inputs = {"solution": SOLUTION, "estimate": ESTIMATE, "measurement": MEASUREMENT, "command": COMMAND}
+        constants = [tuning.supervisor_settings(robot)]
+        super().__init__("supervisor", robot.period, supervise, constants, inputs, ("torques", TORQUES), size(STATUS))
+        self.DeclareStateOutputPort("status", self.state_index)
+
+
+def output_ports(systems: Iterable[Any]) -> dict[str, Any]:
+    ports = [system.get_output_port(i) for system in systems for i in range(system.num_output_ports())]
+    return {port.get_name(): port for port in ports}
+
+
+def wire_by_name(builder: DiagramBuilder, systems: list[Any], inputs: Iterable[str] = ()) -> dict[str, Any]:
+    """Adds the systems and joins ports of the same name. `inputs` are exported. Returns the outputs by name."""
+    for system in systems:
+        builder.AddSystem(system)
+    sources, exported = output_ports(systems), list(inputs)
+    for system in systems:
+        for port in (system.get_input_port(i) for i in range(system.num_input_ports())):
+            if port.get_name() not in (*sources, *exported):
+                name = port.get_name()
+                raise InputError(
+                    f"Nothing feeds '{name}' of '{system.get_name()}'. {suggest(name, [*sources, *exported])}"
+                )
+            if port.get_name() not in exported:
+                builder.Connect(sources[port.get_name()], port)
+    for name in exported:
+        first, *others = (system.GetInputPort(name) for system in systems if system.HasInputPort(name))
+        builder.ExportInput(first, name)
+        for port in others:
+            builder.ConnectInput(name, port)
+    return sources
+
+
+def build_controller(robot: Robot, blocks: Iterable[Any] = ()) -> Diagram:
+    """The controller: `measurement` and `command` in, `torques` out, and every signal between as an output.
+
+    Each system in `blocks` replaces the one that has an output port of the same name. Ports are joined by name.
+    """
+    own = list(blocks)
+    makers: dict[str, Callable[[Robot], Block]] = {"estimate": OdometryEstimator, "reference": Planner}
+    if robot.control.law == "whole_body":
+        makers |= {"balance": BalanceLqr, "solution": WholeBodyQp}
+    else:
+        makers["solution"] = BaselineLqr
+    makers["torques"] = Supervisor
+    if "solution" in output_ports(own) and not any(block.HasInputPort("balance") for block in own):
+        makers.pop("balance", None)
+    systems = [make(robot) for port, make in makers.items() if port not in output_ports(own)] + own
+    builder = DiagramBuilder()
+    sources = wire_by_name(builder, systems, ["measurement", "command"])
+    for name in sorted(sources, key=lambda name: name != "torques"):
+        builder.ExportOutput(sources[name], name)
+    diagram = builder.Build()
+    diagram.set_name("controller")
+    return diagram

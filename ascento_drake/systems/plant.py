@@ -1,0 +1,85 @@
+"""The simulated robot: motors, one of the two plants, and sensors."""
+
+from typing import Any
+
+import numpy as np
+from pydrake.systems.framework import Diagram, DiagramBuilder, LeafSystem
+
+from ascento_drake.dynamics import staging
+from ascento_drake.dynamics.devices import MOTORS, SENSOR_STATE, drive_motors, push_force, sense
+from ascento_drake.dynamics.step import STEP_WORK, STEPPING, step_plant
+from ascento_drake.dynamics.world import World
+from ascento_drake.jit.records import blank, fields, pack, size
+from ascento_drake.robot.robot import Robot
+from ascento_drake.signals import FORCE, MEASUREMENT, TORQUES, TRUTH
+from ascento_drake.systems.block import Block, weakly
+from ascento_drake.systems.control import wire_by_name
+
+
+class ConstrainedPlant(LeafSystem):
+    """The paper's equations of motion with one-sided contacts. Its state is its output, `truth`."""
+
+    def __init__(self, robot: Robot, world: World = World()) -> None:
+        super().__init__()
+        self.set_name("constrained_plant")
+        self._step = step_plant.unchecked
+        self._constants = (
+            staging.true_model(robot, world),
+            pack(STEPPING, period=robot.period, substeps=staging.substeps(robot, world)),
+            staging.ground_pieces(robot, world),
+            staging.plank_motion(world),
+            blank(STEP_WORK),
+        )
+        self.DeclareVectorInputPort("applied_torques", size(TORQUES))
+        self.DeclareVectorInputPort("push", size(FORCE))
+        self.DeclareStateOutputPort("truth", self.DeclareDiscreteState(staging.initial_truth(robot, world)))
+        self.DeclarePeriodicDiscreteUpdateEvent(robot.period, 0.0, weakly(self._update))
+
+    def _update(self, context: Any, next_state: Any) -> None:
+        torques, push = (
+            self.get_input_port(0).EvalBasicVector(context),
+            self.get_input_port(1).EvalBasicVector(context),
+        )
+        state = context.get_discrete_state_vector().value()
+        self._step(*self._constants, torques.value(), push.value(), state, next_state.get_mutable_value())
+
+
+class SimulatedMotors(Block):
+    """Delay, saturation, lag and friction."""
+
+    def __init__(self, robot: Robot, world: World = World()) -> None:
+        settings = staging.motor_settings(robot, world)
+        inputs, output = {"torques": TORQUES, "truth": TRUTH}, ("applied_torques", TORQUES)
+        state_size = 4 * (int(fields(settings, MOTORS).delay) + 2)
+        super().__init__("motors", robot.period, drive_motors, [settings], inputs, output, state_size)
+
+
+class SimulatedSensors(Block):
+    """An IMU and four encoders, with noise that depends on the seed and the tick alone."""
+
+    def __init__(self, robot: Robot, world: World = World()) -> None:
+        constants, output = [staging.sensor_settings(robot, world)], ("measurement", MEASUREMENT)
+        super().__init__("sensors", robot.period, sense, constants, {"truth": TRUTH}, output, size(SENSOR_STATE))
+
+
+def _pushes(robot: Robot, world: World) -> Any:
+    constants = [np.array([robot.period]), staging.push_table(world)]
+    return Block("pushes", robot.period, push_force, constants, {"truth": TRUTH}, ("push", FORCE))
+
+
+def build_simulated_robot(robot: Robot, world: World = World()) -> Diagram:
+    """`torques` in and `measurement` out, like the hardware. Ground truth leaves on `truth`."""
+    if world.plant == "multibody":
+        from ascento_drake.systems.multibody import build_multibody_plant
+
+        plant = build_multibody_plant(robot, world)
+    else:
+        plant = ConstrainedPlant(robot, world)
+    builder = DiagramBuilder()
+    systems = [SimulatedMotors(robot, world), _pushes(robot, world), plant, SimulatedSensors(robot, world)]
+    sources = wire_by_name(builder, systems, ["torques"])
+    for name in ("measurement", "truth"):
+        builder.ExportOutput(sources[name], name)
+    diagram = builder.Build()
+    diagram.set_name("robot")
+    return diagram
