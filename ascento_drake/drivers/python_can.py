@@ -1,0 +1,153 @@
+"""Any adapter that python-can knows, as a `CanLink`."""
+
+import contextlib
+from typing import Any
+
+from ascento_drake.drivers.can_link import CanLink, Frame
+from ascento_drake.drivers.clock import Clock
+from ascento_drake.drivers.errors import DeviceError, import_vendor
+from ascento_drake.drivers.serial_line import LineSplitter, SerialLine, cannot_open
+from ascento_drake.errors import InputError, suggest
+
+_MAX_FRAMES = 64  # Bounds the time that one read can take on a flooded bus.
+
+
+def open_python_can(
+    device: str, interface: str, channel: str, clock: Clock, *, bitrate: int = 1_000_000, fd: bool = False
+) -> CanLink:
+    can = import_vendor("can", "python-can")
+    if interface not in can.VALID_INTERFACES:
+        valid = sorted(can.VALID_INTERFACES)
+        raise InputError(f"{device}: unknown CAN interface '{interface}'. {suggest(interface, valid)}")
+    settings: dict[str, Any] = {"fd": True, "data_bitrate": 5_000_000} if fd else {}
+
+    def open_bus(**extra: Any) -> Any:
+        try:
+            return can.Bus(channel, interface, ignore_config=True, bitrate=bitrate, **settings, **extra)
+        except Exception as error:  # Each back end raises its own kinds.
+            raise cannot_open(device, f"{interface} {channel}", error) from error
+
+    if interface != "slcan":
+        return PythonCanLink(device, channel, open_bus(), fd, clock)
+    path, _, baud_rate = channel.partition("@")
+    if baud_rate and not baud_rate.isdecimal():
+        raise InputError(f"{device}: write an slcan channel as PORT or PORT@BAUD, not '{channel}'.")
+    # Lock the port first: python-can resets the adapter, which must not happen under another user.
+    line = SerialLine(device, path, int(baud_rate or 115200))
+    try:
+        return SlcanLink(device, channel, open_bus(sleep_after_open=0), fd, clock, line)
+    except BaseException:
+        line.close()
+        raise
+
+
+class PythonCanLink:
+    """Takes over an open python-can bus."""
+
+    def __init__(self, device: str, channel: str, bus: Any, fd: bool, clock: Clock) -> None:
+        self._can = import_vendor("can", "python-can")
+        self._device = device
+        self._channel = channel
+        self._bus = bus
+        self._fd = fd
+        self._clock = clock
+        self._frames: list[Frame] = []
+        try:
+            self._fileno = bus.fileno()
+        except NotImplementedError:
+            self._fileno = -1
+
+    def send(self, frame: Frame) -> None:
+        message = self._can.Message(
+            arbitration_id=frame.id,
+            data=frame.data,
+            is_extended_id=frame.id > 0x7FF,
+            is_fd=self._fd,
+            bitrate_switch=self._fd,
+        )
+        try:
+            self._bus.send(message, timeout=0)
+        except (self._can.CanError, OSError) as error:
+            raise self._lost(error) from error
+
+    def read(self) -> list[Frame]:
+        self._pull()
+        frames, self._frames = self._frames, []
+        return frames
+
+    def wait(self, deadline: float) -> bool:
+        if self._fileno >= 0:
+            return self._clock.wait(self._fileno, deadline)
+        return self._take(max(0.0, deadline - self._clock.now()))  # This one works in real time only.
+
+    def close(self) -> None:
+        with contextlib.suppress(self._can.CanError, OSError):
+            self._bus.shutdown()
+
+    def _pull(self) -> None:
+        for _ in range(_MAX_FRAMES):
+            if not self._take(0.0):
+                break
+
+    def _take(self, timeout: float) -> bool:
+        try:
+            message = self._bus.recv(timeout)
+        except (self._can.CanError, OSError) as error:
+            raise self._lost(error) from error
+        if message is not None and not (message.is_error_frame or message.is_remote_frame):
+            self._frames.append(Frame(message.arbitration_id, bytes(message.data)))
+        return message is not None
+
+    def _lost(self, error: Exception) -> DeviceError:
+        if isinstance(error.__cause__, DeviceError):
+            return DeviceError(self._device, error.__cause__.problem)
+        return DeviceError(self._device, f"lost {self._channel} ({error}). Is it unplugged or unpowered?")
+
+
+class SlcanLink(PythonCanLink):
+    """python-can's slcan back end, on a port that cannot hold it up."""
+
+    def __init__(self, device: str, channel: str, bus: Any, fd: bool, clock: Clock, line: SerialLine) -> None:
+        bus.serialPortOrig.close()
+        self._port = bus.serialPortOrig = _SlcanPort(line)
+        self._line = line
+        self._splitter = LineSplitter()
+        super().__init__(device, channel, bus, fd, clock)
+
+    def close(self) -> None:
+        super().close()
+        self._line.close()  # python-can does not get this far if the adapter is gone.
+
+    def _pull(self) -> None:
+        for line in self._splitter.feed(self._line.read()):
+            if line.isalnum() and len(line) > 1:  # Neither noise nor a mere acknowledgement.
+                self._port.unread = line + b"\r"
+                with contextlib.suppress(ValueError, LookupError):  # A garbled frame.
+                    self._take(0.0)
+
+
+class _SlcanPort:
+    """Stands in for the pyserial port of python-can's slcan back end, and feeds it one clean line at a time.
+
+    On its own that back end waits without limit for each write to drain, makes two system calls per byte
+    read, and never recovers from a byte that is not UTF-8.
+    """
+
+    write_timeout = 0
+
+    def __init__(self, line: SerialLine) -> None:
+        self.unread = b""
+        self.write = line.write
+        self.fileno = line.fileno
+        self.close = line.close
+
+    @property
+    def in_waiting(self) -> int:
+        return len(self.unread)
+
+    def read(self, size: int = 1) -> bytes:
+        data, self.unread = self.unread[:size], self.unread[size:]
+        return data
+
+    def flush(self) -> None:
+        pass
