@@ -1,0 +1,124 @@
+"""DaMiao motors in MIT mode, through python-can."""
+
+import math
+import struct
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ascento_drake.drivers import mit
+from ascento_drake.drivers.can_link import Frame
+from ascento_drake.drivers.can_motors import RETRY_PERIOD, Reply
+from ascento_drake.drivers.errors import check_positive
+from ascento_drake.drivers.motors import MotorReading
+from ascento_drake.errors import InputError
+
+REGISTER_ID = 0x7FF
+REGISTER_FRAME = struct.Struct("<HBB4s")  # motor id, operation, register, value
+READ, WRITE, REFRESH = 0x33, 0x55, 0xCC
+TIMEOUT, CONTROL_MODE, POSITION_RANGE, VELOCITY_RANGE, TORQUE_RANGE = 9, 10, 21, 22, 23
+TIMEOUT_UNIT = 50e-6  # s
+MIT_MODE = 1
+OFF, ON = 0x0, 0x1
+FAULTS = {
+    0x8: "over_voltage",
+    0x9: "under_voltage",
+    0xA: "over_current",
+    0xB: "over_temperature",
+    0xC: "winding_over_temperature",
+    0xD: "watchdog",
+    0xE: "overload",
+}
+
+
+@dataclass(frozen=True)
+class DamiaoOptions(mit.MitOptions):
+    watchdog: float = 0.05  # s
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_positive("watchdog", self.watchdog)
+        if not TIMEOUT_UNIT <= self.watchdog < TIMEOUT_UNIT * (2**32 - 1):  # Zero units would turn it off.
+            raise InputError(f"watchdog: a DaMiao motor cannot count {self.watchdog:g} s.")
+
+
+class DamiaoBus(mit.MitBus):
+    """Reads each motor's ranges and reply id from the motor, since its owner can change them."""
+
+    Options = DamiaoOptions
+    options: DamiaoOptions
+    valid_ids = range(1, 16)  # A reply has four bits for it.
+
+    def _configure(self, deadline: float) -> None:
+        self._register_replies: set[bytes] = set()
+        modes = self._exchange(READ, CONTROL_MODE, deadline)
+        self._reply_ids = [frame.id for frame in modes]
+        for i, frame in enumerate(modes):
+            if (mode := int.from_bytes(frame.data[4:], "little")) != MIT_MODE:
+                raise self._motor_error(i, f"is in control mode {mode}. Set it to MIT mode ({MIT_MODE}).")
+
+        columns = [self._exchange(READ, r, deadline) for r in (POSITION_RANGE, VELOCITY_RANGE, TORQUE_RANGE)]
+        self._read_ranges = []
+        for i, motor in enumerate(self.motors):
+            ranges = mit.Ranges(*(struct.unpack("<f", column[i].data[4:])[0] for column in columns))
+            if not all(0 < limit < math.inf for limit in ranges):
+                raise self._motor_error(i, f"reports the impossible {ranges}.")
+            mit.check_torque_range(motor, ranges)
+            self._read_ranges.append(ranges)
+
+        timeout = round(self.options.watchdog / TIMEOUT_UNIT).to_bytes(4, "little")  # In RAM only.
+        for i, frame in enumerate(self._exchange(WRITE, TIMEOUT, deadline, timeout)):
+            if frame.data[4:] != timeout:
+                raise self._motor_error(i, "does not accept the watchdog's timeout.")
+
+    def _exchange(self, operation: int, register: int, deadline: float, value: bytes = b"") -> list[Frame]:
+        """Reads or writes one register on every motor, and returns their replies."""
+        link = self._open_link
+        requests = [self._register_frame(i, operation, register, value) for i in range(len(self.motors))]
+        pending = {request.data[:4]: i for i, request in enumerate(requests)}  # A reply echoes these bytes.
+        replies = {}
+        while pending:
+            for i in pending.values():
+                link.send(requests[i])
+            retry_at = min(deadline, self.clock.now() + RETRY_PERIOD)
+            while pending and link.wait(retry_at):
+                for frame in link.read():
+                    if frame.id != REGISTER_ID and len(frame.data) == 8 and frame.data[:4] in pending:
+                        replies[pending.pop(frame.data[:4])] = frame
+                        self._register_replies.add(frame.data)
+                if self.clock.now() >= retry_at:
+                    break
+            if pending and self.clock.now() >= deadline:
+                raise self._missing(pending.values())
+        return [replies[i] for i in range(len(requests))]
+
+    def _register_frame(self, i: int, operation: int, register: int = 0, value: bytes = b"") -> Frame:
+        return Frame(REGISTER_ID, REGISTER_FRAME.pack(self.motors[i].id, operation, register, value))
+
+    def _ranges(self, i: int) -> mit.Ranges:
+        return self._read_ranges[i]
+
+    def _poll_frame(self, i: int) -> Frame:
+        return self._register_frame(i, REFRESH)
+
+    def _enable_steps(self) -> list[Callable[[int], Frame]]:
+        return [
+            self._zero_frame,
+            lambda i: self._special_frame(i, mit.CLEAR_ERROR),
+            lambda i: self._special_frame(i, mit.ENABLE),
+        ]
+
+    def _decode(self, frame: Frame) -> Reply | None:
+        data = frame.data
+        i = self._index_of_id.get(data[0] & 0x0F) if len(data) == 8 else None
+        if i is None or frame.id != self._reply_ids[i]:
+            return None
+        if data in self._register_replies:  # A second answer to a repeated request looks like a reading.
+            return None
+        status, ranges = data[0] >> 4, self._ranges(i)
+        reading = MotorReading(
+            *mit.decode_state(data, ranges),
+            enabled=status == ON,
+            fault=None if status in (OFF, ON) else FAULTS.get(status, f"error_{status}"),
+            temperature=float(max(data[6], data[7])),  # The hotter of the transistors and the winding.
+        )
+        return Reply(i, reading, 2 * ranges.position)
