@@ -1,0 +1,33 @@
+"""The device side of each protocol, on pseudo-terminals that any process can open.
+
+A device does nothing between calls to its `update`, and knows no time but the one that it is given.
+"""
+
+from collections.abc import Callable, Sequence
+
+from ascento_drake.drivers.emulated.bus import EmulatedBus
+from ascento_drake.drivers.emulated.cubemars import EmulatedCubeMars
+from ascento_drake.drivers.emulated.damiao import EmulatedDamiao
+from ascento_drake.drivers.emulated.device import Failure
+from ascento_drake.drivers.emulated.hi91 import EmulatedHi91
+from ascento_drake.drivers.emulated.moteus import EmulatedMoteus
+from ascento_drake.drivers.motors import Motor
+
+# By the name of the driver that each one answers.
+EMULATED_BUSES: dict[str, Callable[[Sequence[Motor]], EmulatedBus]] = {
+    "cubemars": EmulatedCubeMars,
+    "damiao": EmulatedDamiao,
+    "moteus": EmulatedMoteus,
+}
+EMULATED_IMUS = {"hi91": EmulatedHi91}
+
+__all__ = [
+    "EMULATED_BUSES",
+    "EMULATED_IMUS",
+    "EmulatedBus",
+    "EmulatedCubeMars",
+    "EmulatedDamiao",
+    "EmulatedHi91",
+    "EmulatedMoteus",
+    "Failure",
+]

@@ -1,0 +1,72 @@
+"""A HiPNUC IMU that streams HI91 frames."""
+
+import math
+import random
+from collections.abc import Sequence
+
+from ascento_drake.drivers import hi91 as wire
+from ascento_drake.drivers.emulated.device import EmulatedDevice, Failure, Failures, check_failure
+from ascento_drake.drivers.errors import check_positive
+
+# m/s^2. Without any noise, a robot at rest would look like a frozen IMU.
+_DITHER = 1e-3
+
+
+def encode(time: float, values: Sequence[float]) -> bytes:
+    """The frame for acceleration (g), rate (deg/s) and quaternion at `time` (s). Other fields are zero."""
+    payload = wire.PAYLOAD.pack(wire.TAG, round(time * 1000) % 2**32, *values)
+    return wire.HEADER + wire.crc(payload) + payload
+
+
+class EmulatedHi91(EmulatedDevice):
+    """Sends a frame at the first update on or after each multiple of 1 / `rate` seconds."""
+
+    possible_failures = frozenset(Failure) - {Failure.LOST_COMMAND, Failure.LATE_FRAME, Failure.MOTOR_FAULT}
+
+    def __init__(self, rate: float = 400.0, seed: int = 0) -> None:
+        check_positive("rate", rate)
+        super().__init__()
+        self._rate = rate
+        self._random = random.Random(seed)
+        self._failures = Failures()
+        self._slot: int | None = None
+        self._values: list[float] = []
+
+    @property
+    def connection(self) -> dict[str, str]:
+        """The driver's options that lead to this device."""
+        return {"port": self.port}
+
+    def update(
+        self,
+        time: float,
+        orientation: Sequence[float],
+        angular_velocity: Sequence[float],
+        linear_acceleration: Sequence[float],
+    ) -> None:
+        """Takes the true values at robot time `time`, in the units and frames of an `ImuReading`."""
+        slot = math.floor(time * self._rate + 1e-6)
+        if slot == self._slot:
+            return
+        self._slot = slot
+        failures = self._failures
+        if Failure.FROZEN not in failures or not self._values:
+            noisy = (a + self._random.uniform(-_DITHER, _DITHER) for a in linear_acceleration)
+            self._values = [a / wire.STANDARD_GRAVITY for a in noisy]
+            self._values += [*map(math.degrees, angular_velocity), *orientation]
+        if Failure.SILENCE in failures or failures.spend(Failure.LOST_FRAME):
+            return
+        frame = bytearray(encode(time, [math.nan] * 10 if Failure.NAN in failures else self._values))
+        if failures.spend(Failure.CORRUPT_FRAME):
+            frame[self._random.randrange(len(frame))] ^= 1 << self._random.randrange(8)
+        self.write(bytes(frame))
+
+    def inject(self, failure: str) -> None:
+        """Starts a `Failure`."""
+        self._failures.add(check_failure(failure, self.possible_failures))
+        if failure == Failure.UNPLUGGED:
+            self.close()
+
+    def restore(self) -> None:
+        """Ends every failure but an unplugged port."""
+        self._failures.clear()

@@ -1,0 +1,172 @@
+"""moteus servos with their factory settings, behind an fdcanusb."""
+
+import math
+import re
+import struct
+from collections.abc import Sequence
+from typing import Any
+
+from ascento_drake.drivers import moteus as wire
+from ascento_drake.drivers.can_link import Frame
+from ascento_drake.drivers.emulated.bus import EmulatedBus, EmulatedMotor, wrap
+from ascento_drake.drivers.emulated.device import Failure
+from ascento_drake.drivers.errors import import_vendor
+from ascento_drake.drivers.fdcanusb import add_checksum, strip_checksum
+from ascento_drake.drivers.motors import Motor
+
+_SEND = re.compile(rb"can send ([0-9A-Fa-f]{1,8}) ((?:[0-9A-Fa-f]{2}){1,64})(?: [A-Za-z]+)*")
+_FEEDFORWARD, _MAX_TORQUE, _WATCHDOG = 0x22, 0x25, 0x27
+_OVER_TEMPERATURE, _OUTSIDE_BOUNDS = 38, 39
+_DAMPING = 0.05  # N m s/rad after a timeout. The real figure depends on the servo's gains.
+_FORMATS = ("<b", "<h", "<i", "<f")  # By the vendor's resolution code.
+
+
+class Servo(EmulatedMotor):
+    """Follows the feed-forward torque of position mode. The position and velocity gains are not modelled."""
+
+    def __init__(self, can_id: int) -> None:
+        super().__init__(can_id)
+        self._moteus = import_vendor("moteus", "moteus")
+        self.config = {
+            "servo.default_timeout_s": 0.1,
+            "servo.timeout_max_torque_Nm": 5.0,
+            "servo.timeout_mode": 12.0,
+            "servopos.position_min": -0.01,
+            "servopos.position_max": 0.01,
+        }
+        self.mode = wire.STOPPED
+        self._fault = 0
+        self._command = 0.0
+        self._expiry = math.nan
+        self._typed = b""
+        self._printed = b""
+
+    def is_addressed(self, frame: Frame) -> bool:
+        return frame.id & 0xFF == self.id and frame.id >> 16 == 0
+
+    def handle(self, frame: Frame) -> Frame | None:
+        kinds = self._moteus.SubframeType
+        parts = wire.subframes(self._moteus, frame.data)
+        # The firmware answers first and hands the command to its control loop afterwards.
+        reply = self._report([part for part in parts if part.type == kinds.READ])
+        self._obey(wire.registers(self._moteus, parts, kinds.WRITE))
+        for part in parts:
+            if part.type == kinds.STREAM_CLIENT_TO_SERVER:
+                self._type(part.data)
+            elif part.type == kinds.STREAM_CLIENT_POLL_SERVER:
+                size = min(part.data[0], 61)
+                text, self._printed = self._printed[:size], self._printed[size:]
+                reply += bytes([0x41, 1, len(text)]) + text
+        if not (frame.id & wire.REPLY_FLAG and 0 < len(reply) <= 64):
+            return None
+        return Frame(self.id << 8 | frame.id >> 8 & 0x7F, wire.pad(reply))
+
+    def supervise(self) -> None:
+        if Failure.MOTOR_FAULT in self.failures:
+            self.mode, self._fault = wire.FAULTED, _OVER_TEMPERATURE
+        elif self.mode == wire.POSITION_MODE and self.time >= self._expiry:
+            self.mode = wire.TIMED_OUT
+
+    def torque(self) -> float:
+        if self.mode == wire.POSITION_MODE:
+            return 0.0 if self._command * self._side_of_bounds() > 0 else self._command
+        if self.mode == wire.TIMED_OUT and self.config["servo.timeout_mode"] != 0:
+            limit = self.config["servo.timeout_max_torque_Nm"]
+            return max(-limit, min(limit, -_DAMPING * self.velocity))
+        return 0.0
+
+    def _turns(self) -> float:
+        return wrap(self.position / math.tau, wire.POSITION_PERIOD)
+
+    def _side_of_bounds(self) -> int:
+        turns = self._turns()
+        return (turns > self.config["servopos.position_max"]) - (turns < self.config["servopos.position_min"])
+
+    def _obey(self, written: dict[int, float]) -> None:
+        mode = written.get(wire.MODE)
+        if mode == wire.STOPPED:
+            self.mode, self._fault = wire.STOPPED, 0
+        elif mode == wire.POSITION_MODE and self.mode == wire.STOPPED and self._side_of_bounds():
+            self.mode, self._fault = wire.FAULTED, _OUTSIDE_BOUNDS
+        elif mode == wire.POSITION_MODE and self.mode in (wire.STOPPED, wire.POSITION_MODE):
+            self.mode = wire.POSITION_MODE
+            self._command = written.get(_FEEDFORWARD, 0.0)
+            if abs(self._command) > (limit := written.get(_MAX_TORQUE, math.nan)):
+                self._command = math.copysign(limit, self._command)
+            self._expiry = self.time + (written.get(_WATCHDOG) or self.config["servo.default_timeout_s"])
+
+    def _report(self, requests: list[Any]) -> bytes:
+        broken = Failure.NAN in self.failures
+        values = {
+            wire.MODE: self.mode,
+            wire.POSITION: math.nan if broken else self._turns(),
+            wire.VELOCITY: math.nan if broken else self.velocity / math.tau,
+            wire.TORQUE: self.torque(),
+            wire.VOLTAGE: 24.0,
+            wire.TEMPERATURE: 20.0,
+            wire.FAULT: self._fault,
+        }
+        reply = bytearray()
+        head, follower = 0, None  # Up to three neighbours of one resolution share a subframe.
+        for request in requests:
+            register, resolution = request.register, request.resolution
+            if register not in values:
+                continue
+            if (register, resolution) != follower or reply[head] & 3 == 3:
+                head = len(reply)
+                reply += bytes([0x20 | resolution << 2, register])
+            reply[head] += 1
+            reply += self._pack(register, resolution, values[register])
+            follower = (register + 1, resolution)
+        return bytes(reply)
+
+    def _pack(self, register: int, resolution: int, value: float) -> bytes:
+        if resolution != self._moteus.F32:
+            top = 2 ** (8 * 2**resolution - 1) - 1
+            steps = value / self._moteus.scale_register(register, resolution, 1)
+            value = -top - 1 if math.isnan(steps) else round(max(-top, min(top, steps)))
+        return struct.pack(_FORMATS[resolution], value)
+
+    def _type(self, text: bytes) -> None:
+        *lines, self._typed = (self._typed + text).split(b"\n")
+        for line in filter(None, lines):
+            self._printed += self._run(line.decode("latin-1").split()).encode() + b"\r\n"
+
+    def _run(self, words: list[str]) -> str:
+        match words:
+            case ["tel", "stop"]:
+                return "OK"
+            case ["conf", "get", key] if key in self.config:
+                return f"{self.config[key]:g}"
+            case ["conf", "set", key, value] if key in self.config and re.fullmatch(
+                r"nan|-?\d*\.?\d+", value
+            ):
+                self.config[key] = float(value)
+                return "OK"
+        return "ERR unknown command"
+
+
+class EmulatedMoteus(EmulatedBus):
+    """Puts checksums on its lines whenever the host does."""
+
+    interface = "fdcanusb"
+
+    def __init__(self, motors: Sequence[Motor]) -> None:
+        super().__init__([Servo(motor.id) for motor in motors])
+        self._checksum = False
+
+    def _parse(self, line: bytes) -> tuple[bytes, Frame | None]:
+        text = strip_checksum(line, required=False)
+        self._checksum = text != line
+        if text is None:
+            return self._finish(b"ERR checksum"), None
+        if not (match := _SEND.fullmatch(text)):
+            return self._finish(b"ERR unknown command"), None
+        return self._finish(b"OK"), Frame(int(match[1], 16), bytes.fromhex(match[2].decode()))
+
+    def _format(self, frame: Frame) -> bytes:
+        extended = b"E" if frame.id > 0x7FF else b"e"
+        return self._finish(b"rcv %X %s %s B F" % (frame.id, frame.data.hex().upper().encode(), extended))
+
+    def _finish(self, line: bytes) -> bytes:
+        return (add_checksum(line) if self._checksum else line) + b"\r\n"
