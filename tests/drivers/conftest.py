@@ -1,0 +1,77 @@
+"""Real drivers wired to emulated devices, in lock step."""
+
+import pytest
+
+from ascento_drake.drivers import LockStepClock, Motor, find_motor_driver
+from ascento_drake.drivers.emulated import EMULATED_BUSES
+
+PERIOD = 0.0025
+
+
+class Bench:
+    """A hip and a wheel of one make. A test sets their true state and reads the torques in force."""
+
+    def __init__(self, make, present=2, **options):
+        model = "AK80-9" if make == "cubemars" else ""
+        self.motors = [Motor("hip", 1, 8.0, model), Motor("wheel", 2, 3.5, model)]
+        self.device = EMULATED_BUSES[make](self.motors[:present])
+        self.positions = [0.7, -2.0][:present]
+        self.velocities = [0.5, -4.0][:present]
+        self.torques = [0.0] * present
+        self.clock = LockStepClock(self._advance)
+        if make == "cubemars":
+            options.setdefault("allow_no_watchdog", True)
+        driver = find_motor_driver(make)
+        self.bus = driver("legs", driver.Options(**self.device.connection | options), self.motors, self.clock)
+
+    def _advance(self, time):
+        self.torques = self.device.update(time, self.positions, self.velocities)
+
+    def after(self, seconds):
+        return self.clock.now() + seconds
+
+    def open(self):
+        self.bus.open(self.after(0.5))
+        return self
+
+    def enable(self):
+        self.bus.enable(self.after(0.1))
+        return self
+
+    def cycle(self, torques=None):
+        end = self.after(PERIOD)
+        self.bus.send(torques)
+        readings = self.bus.receive(self.after(0.001))
+        self.clock.sleep_until(end)
+        return readings
+
+    def fresh(self, cycles):
+        """For each motor, whether it was fresh in each of the next cycles."""
+        rows = [[reading.fresh for reading in self.cycle([1.0, 1.0])] for _ in range(cycles)]
+        return [list(column) for column in zip(*rows, strict=True)]
+
+
+@pytest.fixture
+def bench():
+    """Builds benches, and closes them afterwards."""
+    built = []
+
+    def build(make, **settings):
+        built.append(Bench(make, **settings))
+        return built[-1]
+
+    yield build
+    for each in built:
+        each.bus.close()
+        each.device.close()
+
+
+@pytest.fixture(params=sorted(EMULATED_BUSES))
+def make(request):
+    return request.param
+
+
+@pytest.fixture
+def running(bench, make):
+    """A bench of each make with its motors on."""
+    return bench(make).open().enable()
