@@ -186,9 +186,7 @@ class CanMotorBus(MotorBus):
         return self._readings[i]._replace(fresh=True)
 
     def _confirm_off(self, deadline: float) -> None:
-        self._insist(
-            lambda i: self._stop_frames(i)[-1], lambda r: not r.enabled, deadline, "does not turn off"
-        )
+        self._insist(lambda i: self._stop_frames(i)[-1], lambda r: not r.enabled, deadline, "does not turn off")
 
     def _insist(
         self, frame: Callable[[int], Frame], done: Callable[[MotorReading], bool], deadline: float, what: str

@@ -75,9 +75,7 @@ class MitBus(CanMotorBus):
 
     def _connect(self) -> CanLink:
         options = self.options
-        return open_python_can(
-            self.name, options.interface, options.channel, self.clock, bitrate=options.bitrate
-        )
+        return open_python_can(self.name, options.interface, options.channel, self.clock, bitrate=options.bitrate)
 
     def _torque_frame(self, i: int, torque: float) -> Frame:
         motor, ranges = self.motors[i], self._ranges(i)

@@ -38,9 +38,7 @@ def test_lock_step_across_processes_with_two_makes_and_a_silent_motor():
         *connections, imu_connection = json.loads(emulator.stdout.readline())
         buses = [
             driver("bus", driver.Options(**connection), [Motor("motor", 1, 3.0)], clock)
-            for driver, connection in zip(
-                map(find_motor_driver, ["damiao", "moteus"]), connections, strict=True
-            )
+            for driver, connection in zip(map(find_motor_driver, ["damiao", "moteus"]), connections, strict=True)
         ]
         imu = find_imu_driver("hi91")("imu", find_imu_driver("hi91").Options(**imu_connection), clock)
         for device in (*buses, imu):

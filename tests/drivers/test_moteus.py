@@ -143,9 +143,7 @@ def test_the_vendors_own_transport_accepts_the_emulator(bench):
         transport = moteus.Fdcanusb(device.port, command_timeout=30, response_timeout=30)
         try:
             servo = moteus.Controller(id=1, transport=transport)
-            timeout_mode = await moteus.Stream(servo).command(
-                b"conf get servo.timeout_mode", allow_any_response=True
-            )
+            timeout_mode = await moteus.Stream(servo).command(b"conf get servo.timeout_mode", allow_any_response=True)
             return (await servo.query()).values, timeout_mode
         finally:
             loop.remove_reader(device.fileno())

@@ -31,9 +31,7 @@ class DamiaoMotor(MitMotor):
         self._fed_at = 0.0
 
     def is_addressed(self, frame: Frame) -> bool:
-        return self.id == (
-            int.from_bytes(frame.data[:2], "little") if frame.id == wire.REGISTER_ID else frame.id
-        )
+        return self.id == (int.from_bytes(frame.data[:2], "little") if frame.id == wire.REGISTER_ID else frame.id)
 
     def handle(self, frame: Frame) -> Frame | None:
         if frame.id == wire.REGISTER_ID:

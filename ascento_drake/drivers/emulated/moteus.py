@@ -138,9 +138,7 @@ class Servo(EmulatedMotor):
                 return "OK"
             case ["conf", "get", key] if key in self.config:
                 return f"{self.config[key]:g}"
-            case ["conf", "set", key, value] if key in self.config and re.fullmatch(
-                r"nan|-?\d*\.?\d+", value
-            ):
+            case ["conf", "set", key, value] if key in self.config and re.fullmatch(r"nan|-?\d*\.?\d+", value):
                 self.config[key] = float(value)
                 return "OK"
         return "ERR unknown command"
