@@ -17,6 +17,7 @@ _MODULES = {
     "faults": ["Fault"],
     "estimation.estimate": ["ESTIMATE"],
     "control.reference": ["REFERENCE"],
+    "control.phases": ["Jump", "Phase"],
     "control.lqr": ["BALANCE"],
     "control.whole_body": ["SOLUTION", "Status"],
     "systems.commands": ["CommandPoller", "CommandSchedule"],
@@ -31,6 +32,7 @@ _MODULES = {
     "systems.control": [
         "BalanceLqr",
         "BaselineLqr",
+        "ContactEstimator",
         "OdometryEstimator",
         "Planner",
         "Supervisor",

@@ -44,5 +44,6 @@ STATUS = layout(
     fault=(),
     ramp=(),  # From 0 to 1 during the smooth start.
     failed_ticks=(),
-    arm=(),  # The last value of `COMMAND.arm`.
+    arm=(),  # The last values of these commands.
+    stand=(),
 )

@@ -5,8 +5,10 @@ import osqp
 from scipy import sparse
 
 from ascento_drake.control.hierarchy import BOX, LIMITS
+from ascento_drake.control.phases import SETTLING
 from ascento_drake.control.problem import ROWS
 from ascento_drake.control.reduction import FRICTION_LIMITS, HIP_LIMITS, NORMAL_LIMITS
+from ascento_drake.control.reference import REFERENCE
 from ascento_drake.control.whole_body import WHOLE_BODY_WORK, judge, solve_whole_body
 from ascento_drake.dynamics.loops import LOOP_ROWS
 from ascento_drake.dynamics.rolling import NORMAL, ROLLING
@@ -89,8 +91,9 @@ class Cascade:
         # This builds the problem. Of its answer, only the list of limits that cannot hold is kept.
         solve_whole_body(robot, settings, scratch, *ports)
         state, new_state, output = ports[-3:]
-        work = fields(scratch, WHOLE_BODY_WORK)
-        new_state[:] = state
+        work, new_state[4:] = fields(scratch, WHOLE_BODY_WORK), state[4:]
+        if fields(ports[1], REFERENCE).phase >= SETTLING:  # There is no hierarchy to solve on the ground.
+            return
         x, work.search.iterations = self.solve(work.problem, work.search.dropped > 0, new_state[4:])
         work.search.tau = x[_TAU]
         judge(scratch, TOLERANCE, state, output)

@@ -11,6 +11,7 @@ where M is the whole robot's mass and I_w the wheels' inertia.
 import math
 
 from ascento_drake.control.frame import PENDULUM, frame_axes, lump_pendulum
+from ascento_drake.control.phases import LANDING, PUSHING_OFF, SETTLING
 from ascento_drake.control.reference import REFERENCE
 from ascento_drake.control.riccati import riccati_gain
 from ascento_drake.dynamics.kinematics import KINEMATICS, update_kinematics
@@ -25,6 +26,7 @@ LQR = layout(
     period=(),
     weights=3,  # on pitch, pitch rate and speed
     max_pitch=(),
+    traction=(),  # m/s^2: the most that the wheel motors give.
     hold=(),  # 1 to learn the trim and hold the position.
     time_scale=(),
 )
@@ -43,6 +45,7 @@ BALANCE = layout(
     displacement=(),  # m from where the robot stopped
 )
 LQR_WORK = layout(kin=KINEMATICS, pendulum=PENDULUM)
+_RESERVE = 0.5  # The share of the traction that a steady lean may use.
 
 # In units of the time scale T, and of g T for speeds.
 _FILTER_TIME, _TRIM_TIME, _RETURN_TIME = 0.25, 1.6, 6.0
@@ -124,12 +127,18 @@ def balance(
     put(new.gain, K)
     new.model[0], new.model[1], new.model[2] = a31, a32, b31
 
-    speed = fields(reference, REFERENCE).speed
-    if settings.hold:
-        if running:
+    wanted = fields(reference, REFERENCE)
+    speed = wanted.speed
+    if wanted.phase >= SETTLING:
+        new.residual = new.anchored = new.displacement = 0.0
+    elif settings.hold:
+        rolling = now.contact[0] and now.contact[1] and not (now.slipping[0] or now.slipping[1])
+        if running and rolling and not PUSHING_OFF <= wanted.phase <= LANDING:
             _learn_trim(settings, p, slope, dt, old, new)
         speed += _return_speed(settings, speed, dt, new)
     upright = math.asin(limit(p.total_mass * p.wheel_radius * math.sin(slope) / (p.mass * p.length), 0.9)) - new.trim
-    wanted_pitch = upright + limit(K[2] * (speed - now.speed) / K[0], settings.max_pitch)
+    # A lean must not ask for more acceleration than the wheels can keep up, or there is no way back from it.
+    steepest = min(settings.max_pitch, _RESERVE * min(settings.traction, now.grip * GRAVITY) / a31)
+    wanted_pitch = upright + limit(K[2] * (speed - now.speed) / K[0], steepest)
     new.pitch_acceleration = K[0] * (wanted_pitch - p.pitch) - K[1] * p.pitch_rate
     copy(output, new_state)

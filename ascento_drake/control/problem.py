@@ -22,6 +22,7 @@ PROBLEM = layout(
     order=4,  # The tasks by priority.
     torque_limit=4,
     friction=2,
+    contact=2,
     hip_acceleration=(2, 2),  # Per hip, the least and the most.
 )
 
@@ -31,13 +32,19 @@ WHOLE_BODY = layout(
     kd=4,
     lateral_share=2,  # How much of the lateral constraint each wheel bears.
     hip_limits=(),
-    hip_braking=(),  # rad/s^2: the most that the hips' range may ask for.
+    hip_braking=(),  # rad/s^2: the most that the hips' range may ask for,
+    hip_braking_in_air=(),  # where the leg has only itself to stop.
+    track=(),
+    friction=(),
+    knees=(),  # 1 if they point forwards, -1 if backwards.
+    search_speed=(),  # m/s at which a leg in the air reaches for the ground.
+    spin_range=(),  # rad/s: how far from rolling speed the wheels may go to hold the pitch in flight.
 )
 _RANGE_FREQUENCY = 25.0  # rad/s
 
 
 @part
-def write_dynamics(model: Record, settings: Record, now: Record, problem: Record) -> None:
+def write_dynamics(model: Record, settings: Record, now: Record, flying: bool, problem: Record) -> None:
     """The first level. There is no sliding friction in it, but one hard lateral constraint.
 
     A wheel in the air has rows of zeros, and its forces are zero.
@@ -50,7 +57,8 @@ def write_dynamics(model: Record, settings: Record, now: Record, problem: Record
     clear(eq.W[LOOP_ROWS:ROWS])
     clear(eq.drift[LOOP_ROWS:ROWS])
     for side in range(2):
-        if now.contact[side]:
+        problem.contact[side] = 0.0 if flying else now.contact[side]
+        if problem.contact[side]:
             contact_rows(model, eq.kin, side, vec(now.normal), eq.W, eq.drift, ROWS)  # Into the spare rows.
             first, share = (LOOP_ROWS + 2 * side, settings.lateral_share[side] if now.contact[1 - side] else 1.0)
             copy(eq.W[first : first + 2], eq.W[ROWS:])
@@ -61,16 +69,17 @@ def write_dynamics(model: Record, settings: Record, now: Record, problem: Record
 
 
 @part
-def write_limits(model: Record, settings: Record, now: Record, problem: Record) -> None:
+def write_limits(model: Record, settings: Record, now: Record, ranged: bool, problem: Record) -> None:
     """A hip may near an end of its range no faster than a critically damped servo aimed at that end would."""
     copy(problem.torque_limit, model.torque_limit)
     for side in range(2):
-        problem.friction[side] = now.friction
+        problem.friction[side] = now.friction[side]
         angle, rate = now.q[Q_JOINTS + HIP_JOINTS[side]], now.u[U_JOINTS + HIP_JOINTS[side]]
+        braking = settings.hip_braking if problem.contact[side] else settings.hip_braking_in_air
         for end in range(2):
             outwards = 2.0 * end - 1.0
             allowed = (
                 outwards * _RANGE_FREQUENCY * (_RANGE_FREQUENCY * (model.hip_range[side, end] - angle) - 2.0 * rate)
             )
-            allowed = max(allowed, -settings.hip_braking) if settings.hip_limits else NO_BOUND
+            allowed = max(allowed, -braking) if ranged else NO_BOUND
             problem.hip_acceleration[side, end] = outwards * allowed

@@ -2,15 +2,23 @@
 
 import math
 
-from ascento_drake.estimation.estimate import ESTIMATE, heading_of
-from ascento_drake.jit.compile import kernel, part
+from ascento_drake.estimation.estimate import heading_of
+from ascento_drake.jit.compile import part
 from ascento_drake.jit.maths import clip, limit, wrap
-from ascento_drake.jit.records import Array, Record, clear, copy, fields, layout
+from ascento_drake.jit.records import Array, Record, layout
 from ascento_drake.robot.model import GRAVITY
-from ascento_drake.signals import COMMAND
 
 # Height, roll and yaw each come as value, rate and acceleration.
-REFERENCE = layout(speed=(), height=3, roll=3, yaw=3)
+REFERENCE = layout(
+    speed=(),
+    height=3,
+    roll=3,
+    yaw=3,
+    phase=(),  # A `Phase`,
+    phase_time=(),  # and the seconds since it began.
+    jump=(),  # A `Jump`,
+    jump_height=(),  # and the clearance aimed at.
+)
 
 PLANNER = layout(
     time_scale=(),
@@ -23,13 +31,18 @@ PLANNER = layout(
     height_range=2,
     standing_height=(),
     track=(),
+    friction=(),
     lean=(),  # Lean per lateral acceleration in g: 0, or a little over 1 for the spinning wheels.
+    manoeuvres=(),  # 1 if the blocks downstream can jump, sit and stand up.
+    highest_jump=(),  # m
+    sprung_share=(),  # How far the centre of mass moves per metre of the legs' extension.
+    upright_pitch=(),  # The base's pitch in balance with the legs folded.
 )
 MAX_YAW_ERROR = 0.4  # rad. Past it, the reference gives way instead of winding up.
 
 
 @part
-def _filter(path: Array, target: float, frequency: float, top_rate: float, top_acceleration: float, dt: float) -> None:
+def smooth(path: Array, target: float, frequency: float, top_rate: float, top_acceleration: float, dt: float) -> None:
     """Moves value, rate and acceleration on by a critically damped filter with limits."""
     path[0] += dt * (path[1] + 0.5 * dt * path[2])
     path[1] += dt * path[2]
@@ -38,10 +51,15 @@ def _filter(path: Array, target: float, frequency: float, top_rate: float, top_a
 
 
 @part
+def enter(reference: Record, phase: float) -> None:
+    reference.phase, reference.phase_time = phase, 0.0
+
+
+@part
 def follow_robot(now: Record, reference: Record) -> None:
-    """Starts the references where the robot is."""
+    """Starts the references of speed and yaw where the robot is."""
     heading = heading_of(now.q[3:])
-    reference.speed, reference.height[0] = now.speed, 0.5 * (now.leg_height[0] + now.leg_height[1])
+    reference.speed = now.speed
     reference.yaw[0], reference.yaw[1] = math.atan2(heading[1], heading[0]), now.u[5]
 
 
@@ -50,14 +68,17 @@ def drive(limits: Record, speed: float, yaw_rate: float, now: Record, reference:
     """Speed and yaw. Where a curve would be too sharp, the yaw rate gives way."""
     T, yaw = limits.time_scale, reference.yaw
     speed = limit(speed, limits.speed)
-    reference.speed += now.dt * limit((speed - reference.speed) / T, limits.acceleration)
+    grip = min(now.grip / (limits.friction + 1e-9), 1.0)  # Less than 1 once a wheel has slipped.
+    reference.speed += now.dt * limit((speed - reference.speed) / T, grip * limits.acceleration)
     fastest = max(abs(now.speed), abs(reference.speed), 1e-6)
-    yaw_rate = limit(yaw_rate, min(limits.yaw_rate, limits.lateral_acceleration / fastest))
+    yaw_rate = limit(yaw_rate, min(limits.yaw_rate, grip * limits.lateral_acceleration / fastest))
     heading = heading_of(now.q[3:])
     actual = math.atan2(heading[1], heading[0])
     yaw[0] = actual + limit(wrap(yaw[0] + now.dt * yaw[1] - actual), MAX_YAW_ERROR)
     yaw[1] += now.dt * yaw[2]
-    yaw[2] = limit(2.0 * (yaw_rate - yaw[1]) / T, limits.yaw_acceleration)
+    # A curve tightens no faster than the robot can lean into it.
+    quickest = min(grip * limits.yaw_acceleration, limits.lateral_acceleration / (4.0 * T * fastest))
+    yaw[2] = limit(2.0 * (yaw_rate - yaw[1]) / T, quickest)
 
 
 @part
@@ -66,7 +87,7 @@ def lean(limits: Record, now: Record, reference: Record) -> None:
     steepest = 0.8 * (limits.height_range[1] - limits.height_range[0]) / limits.track
     slant = limit(limits.lean * now.speed * reference.yaw[1] / GRAVITY, steepest)
     T = limits.time_scale
-    _filter(reference.roll, -math.atan(slant), 2.0 / T, 0.3 / T, 0.3 / T**2, now.dt)
+    smooth(reference.roll, -math.atan(slant), 2.0 / T, 0.2 / T, 0.15 / T**2, now.dt)
 
 
 @part
@@ -76,18 +97,4 @@ def hold_height(limits: Record, height: float, now: Record, reference: Record) -
     leaning = limits.track * abs(math.tan(reference.roll[0] + limits.time_scale * reference.roll[1]))
     room = 0.5 * min(max(abs(now.leg_height[0] - now.leg_height[1]), leaning), high - low)
     target = clip(height, low + room, high - room)
-    _filter(reference.height, target, 2.0 / limits.time_scale, limits.height_rate, 0.25 * GRAVITY, now.dt)
-
-
-@kernel
-def plan(planner: Array, command: Array, estimate: Array, state: Array, new_state: Array, output: Array) -> None:
-    limits, wish, now = fields(planner, PLANNER), fields(command, COMMAND), fields(estimate, ESTIMATE)
-    copy(new_state, state)
-    reference = fields(new_state, REFERENCE)
-    if not now.enabled:
-        clear(new_state)
-        follow_robot(now, reference)
-    drive(limits, wish.speed, wish.yaw_rate, now, reference)
-    lean(limits, now, reference)
-    hold_height(limits, wish.height if wish.height != 0.0 else limits.standing_height, now, reference)
-    copy(output, new_state)
+    smooth(reference.height, target, 2.0 / limits.time_scale, limits.height_rate, 0.25 * GRAVITY, now.dt)

@@ -2,6 +2,8 @@
 
 import math
 
+from ascento_drake.control.phases import FOLDING, GIVEN_UP, SETTLING
+from ascento_drake.control.reference import REFERENCE
 from ascento_drake.control.whole_body import FAILED, SOLUTION
 from ascento_drake.estimation.estimate import ESTIMATE
 from ascento_drake.faults import Fault
@@ -26,8 +28,8 @@ def _all_finite(values: Array) -> bool:
 
 
 @part
-def _running_fault(settings: Record, sensed: Record, tilt: float, failed_ticks: float) -> float:
-    if tilt > settings.fall_angle:
+def _running_fault(settings: Record, sensed: Record, tilt: float, phase: float, failed_ticks: float) -> float:
+    if phase == GIVEN_UP or (tilt > settings.fall_angle and phase < SETTLING):
         return _FALL
     if max(abs(sensed.motor_velocities[2]), abs(sensed.motor_velocities[3])) > settings.wheel_speed:
         return _RUNAWAY
@@ -39,6 +41,7 @@ def supervise(
     supervisor: Array,
     solution: Array,
     estimate: Array,
+    reference: Array,
     measurement: Array,
     command: Array,
     state: Array,
@@ -47,14 +50,19 @@ def supervise(
 ) -> None:
     settings, found, now = (fields(supervisor, SUPERVISOR), fields(solution, SOLUTION), fields(estimate, ESTIMATE))
     sensed, wish, status = (fields(measurement, MEASUREMENT), fields(command, COMMAND), fields(new_state, STATUS))
+    phase = fields(reference, REFERENCE).phase
     copy(new_state, state)
     tilt = math.acos(limit((rotation_of(now.q[3:]) @ basis(2))[2], 1.0))
     if not sensed.waiting and not status.enabled:
         if settings.armed:
             status.enabled = status.ramp = 1.0
-        elif wish.arm and not status.arm and tilt < settings.upright_angle:
+        elif (wish.arm and not status.arm and tilt < settings.upright_angle) or (
+            wish.stand and not status.stand and phase == FOLDING
+        ):
             status.enabled = 1.0
-    status.arm = wish.arm
+    if status.fault == _FALL and wish.stand and not status.stand and phase == FOLDING:
+        status.fault, status.enabled = _NONE, 1.0  # The one fault that a command can clear.
+    status.arm, status.stand = wish.arm, wish.stand
     status.failed_ticks = status.failed_ticks + 1.0 if found.status == FAILED and status.enabled else 0.0
 
     if not status.fault:
@@ -65,7 +73,7 @@ def supervise(
         ):
             status.fault = _NOT_FINITE
         elif status.enabled:
-            status.fault = _running_fault(settings, sensed, tilt, status.failed_ticks)
+            status.fault = _running_fault(settings, sensed, tilt, phase, status.failed_ticks)
     if status.fault:
         status.enabled = 0.0
 

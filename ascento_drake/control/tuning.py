@@ -4,15 +4,17 @@ import numpy as np
 from pydrake.math import RotationMatrix
 
 from ascento_drake.control.baseline import BASELINE, TABLE_SIZE
+from ascento_drake.control.jump import TAKE_OFF, TUCK
 from ascento_drake.control.lqr import LQR
 from ascento_drake.control.problem import WHOLE_BODY
 from ascento_drake.control.reference import PLANNER
 from ascento_drake.control.supervisor import SUPERVISOR
 from ascento_drake.estimation.estimate import ESTIMATOR
 from ascento_drake.jit.records import Array, fields, pack
-from ascento_drake.robot.model import GRAVITY, HIP_JOINTS, WHEELS
+from ascento_drake.robot.model import GRAVITY, HIP_JOINTS, SHANKS, THIGHS, WHEELS
 from ascento_drake.robot.robot import Robot, hip_statics
 from ascento_drake.robot.settings import TASKS, Servo
+from ascento_drake.robot.stroke import poses
 
 
 def wheel_inertia(robot: Robot) -> float:
@@ -39,6 +41,24 @@ def traction(robot: Robot) -> float:
     return float(min(motors, robot.control.friction * GRAVITY))
 
 
+def sprung_share(robot: Robot) -> float:
+    """How far the centre of mass rises per metre of height."""
+    low, high = robot.height_range
+    return (com_height(robot, high) - com_height(robot, low)) / (high - low)
+
+
+def highest_jump(robot: Robot) -> float:
+    """The wheels' clearance after a push-off at the constant acceleration that most of the hips' torque gives."""
+    (low, high), share = robot.height_range, sprung_share(robot)
+    spare = []
+    for height in low + (high - low) * np.array([0.1, 0.35, 0.6]):
+        lever, holding = hip_statics(robot, height)
+        spare.append(np.sum(0.85 * robot.torque_limits[:2] / np.abs(lever) - holding / lever))
+    acceleration = min(np.mean(spare) / (share * robot.mass), 4.0 * GRAVITY)
+    rise = share**2 * acceleration * TAKE_OFF * (high - low) / GRAVITY
+    return float(rise + share * TUCK * (high - low)) if rise > 0.1 * (high - low) else 0.0
+
+
 def planner_settings(robot: Robot) -> Array:
     given, T, r, track = robot.control.limits, robot.time_scale, robot.wheel_radius, robot.track
     low, high = robot.height_range
@@ -60,6 +80,11 @@ def planner_settings(robot: Robot) -> Array:
         height_range=robot.height_range,
         standing_height=robot.standing_height,
         track=track,
+        friction=robot.control.friction,
+        manoeuvres=robot.control.law == "whole_body" and robot.control.estimator == "contact",
+        highest_jump=highest_jump(robot),
+        sprung_share=sprung_share(robot),
+        upright_pitch=-np.arctan2(*robot.pendulum(low)[1][[0, 2]]),
         lean=1.0 + gyroscopic if robot.control.lean else 0.0,
     )
 
@@ -78,6 +103,7 @@ def lqr_settings(robot: Robot) -> Array:
         period=robot.period,
         weights=lqr_weights(robot),
         max_pitch=control.balance.max_pitch,
+        traction=traction(robot),
         hold=control.hold_position,
         time_scale=robot.time_scale,
     )
@@ -94,6 +120,7 @@ def _wheel_shares(robot: Robot) -> tuple[float, float]:
 def whole_body_settings(robot: Robot) -> Array:
     control = robot.control
     kp, kd = np.transpose([_pd_gains(control.height), _pd_gains(control.roll), (0.0, 0.0), _pd_gains(control.yaw)])
+    lever = np.abs(hip_statics(robot, robot.standing_height)[0]).max()
     return pack(
         WHOLE_BODY,
         order=[TASKS.index(task) for task in control.order],
@@ -101,7 +128,13 @@ def whole_body_settings(robot: Robot) -> Array:
         kd=kd,
         lateral_share=_wheel_shares(robot),
         hip_limits=control.hip_limits,
-        hip_braking=0.5 * GRAVITY / np.abs(hip_statics(robot, robot.standing_height)[0]).max(),
+        hip_braking=0.5 * GRAVITY / lever,
+        hip_braking_in_air=20.0 * GRAVITY / lever,
+        track=robot.track,
+        friction=control.friction,
+        knees=np.sign(poses(robot.model, robot.joint_angles()[None]).coms[0, [*THIGHS, *SHANKS], 0].sum()) or -1.0,
+        search_speed=0.5 * GRAVITY * robot.time_scale,
+        spin_range=GRAVITY * robot.time_scale / robot.wheel_radius,
     )
 
 
@@ -111,6 +144,8 @@ def estimator_settings(robot: Robot) -> Array:
         period=robot.period,
         quaternion_IB=RotationMatrix(robot.model.R_BI.T).ToQuaternion().wxyz(),
         reference=_wheel_shares(robot),
+        weight=robot.mass * GRAVITY,
+        speed_scale=GRAVITY * robot.time_scale,
         friction=robot.control.friction,
     )
 

@@ -3,9 +3,12 @@
 import enum
 import math
 
+from ascento_drake.control.airborne import flight_tasks, one_wheel_tasks, push_off_task
 from ascento_drake.control.frame import PENDULUM
+from ascento_drake.control.grounded import grounded_torques
 from ascento_drake.control.hierarchy import LIMITS, MAX_ITERATIONS, SEARCH, dot4, search
 from ascento_drake.control.lqr import BALANCE
+from ascento_drake.control.phases import FLYING, PUSHING_OFF, SETTLING
 from ascento_drake.control.problem import PROBLEM, WHOLE_BODY, write_dynamics, write_limits
 from ascento_drake.control.reduction import (
     FRICTION_LIMITS,
@@ -51,13 +54,20 @@ SOLVED, INFEASIBLE, FAILED = map(float, Status)
 @part
 def _build(model: Record, settings: Record, now: Record, reference: Record, lqr: Record, work: Record) -> None:
     problem = work.problem
-    write_dynamics(model, settings, now, problem)
-    write_limits(model, settings, now, problem)
+    write_dynamics(model, settings, now, reference.phase == FLYING, problem)
+    # A push-off ends in the air, where the legs stop far sooner than they could on the ground.
+    write_limits(model, settings, now, settings.hip_limits > 0.0 and reference.phase != PUSHING_OFF, problem)
     copy(problem.order, settings.order)
     height_task(model, settings, now, reference, problem)
     roll_task(settings, reference, problem)
     balance_task(model, lqr.pitch_acceleration, work.pendulum, problem)
     yaw_task(settings, reference, problem)
+    if not (problem.contact[0] or problem.contact[1]):
+        flight_tasks(model, settings, now, reference, work.pendulum, problem)
+    elif not (problem.contact[0] and problem.contact[1]):
+        one_wheel_tasks(model, settings, now, reference, problem)
+    elif reference.phase == PUSHING_OFF:
+        push_off_task(model, now, work.pendulum, problem)
     reduce_problem(problem, work.reduced)
 
 
@@ -116,7 +126,13 @@ def solve_whole_body(
 ) -> None:
     """The tick with the `reduced` solver. It leaves the whole problem in `scratch`. The state is the torques."""
     model, work, now = fields(robot, MODEL), fields(scratch, WHOLE_BODY_WORK), fields(estimate, ESTIMATE)
-    _build(model, fields(settings, WHOLE_BODY), now, fields(reference, REFERENCE), fields(balance, BALANCE), work)
+    wanted, gains = fields(reference, REFERENCE), fields(settings, WHOLE_BODY)
+    _build(model, gains, now, wanted, fields(balance, BALANCE), work)
+    if wanted.phase >= SETTLING:
+        clear(output)
+        grounded_torques(model, gains, now, wanted, work.pendulum, work.problem, fields(output, SOLUTION).torques)
+        copy(new_state[:4], output)
+        return
     search(work.reduced.hierarchy, work.search)
     if work.search.iterations >= MAX_ITERATIONS:
         work.search.iterations = -MAX_ITERATIONS

@@ -60,23 +60,37 @@ def _slab(a: tuple[float, float], b: tuple[float, float], depth: float, lane: tu
     return {"R": R, "p": top - 0.5 * depth * R[:, 2], "half": (0.5 * math.dist(a, b), lane[1], 0.5 * depth)}
 
 
+def _profile(platform: Platform) -> tuple[Array, tuple[float, ...]]:
+    """x and z of its four corners."""
+    height = max(platform.height, _FILM)
+    return platform.start + np.cumsum([0.0, platform.ramp_up, platform.length, platform.ramp_down]), (
+        0.0,
+        height,
+        height,
+        0.0,
+    )
+
+
+def _level(platforms: tuple[Platform, ...], x: float) -> float:
+    return max((float(np.interp(x, *_profile(p))) for p in platforms if p.side == "both"), default=0.0)
+
+
 def _platform(platform: Platform, track: float) -> list[dict]:
-    height, lane = max(platform.height, _FILM), _lane(platform.side, track)
-    x = platform.start + np.cumsum([0.0, platform.ramp_up, platform.length, platform.ramp_down])
-    corners = list(zip(x, (0.0, height, height, 0.0), strict=True))
-    slabs = [_slab(corners[i], corners[i + 1], height + 0.05, lane) for i in range(3) if x[i + 1] > x[i]]
+    (x, z), lane = _profile(platform), _lane(platform.side, track)
+    corners = list(zip(x, z, strict=True))
+    slabs = [_slab(corners[i], corners[i + 1], z[1] + 0.05, lane) for i in range(3) if x[i + 1] > x[i]]
     return slabs if platform.friction is None else [slab | {"friction": platform.friction} for slab in slabs]
 
 
-def _bumps(rough: Rough, track: float, seed: int) -> list[dict]:
-    """Each is a buried capsule that lies across one wheel's track, or just beside it."""
+def _bumps(rough: Rough, platforms: tuple[Platform, ...], track: float, seed: int) -> list[dict]:
+    """Each is a buried capsule that lies across one wheel's track and tapers off towards the other's."""
     random, bumps = np.random.default_rng([seed, _BUMPS]), []
     for lane in (-1.0, 1.0):
         x = rough.start + random.uniform(0.0, rough.spacing)
         while x < rough.start + rough.length:
             height = rough.height * random.uniform(0.5, 1.0)
             radius, half_width = _BUMP_RADIUS * height, 1.5 * track
-            centre = (x, lane * (0.4 * track + half_width), height - radius)
+            centre = (x, lane * (0.4 * track + half_width), _level(platforms, x) + height - radius)
             bumps.append({"p": centre, "half": (0.0, half_width, 0.0), "radius": radius})
             x += rough.spacing * random.uniform(0.5, 1.5)
     return bumps
@@ -92,7 +106,7 @@ def ground_pieces(robot: Robot, world: World) -> Array:
         reach = 2.5 * robot.standing_height
         pieces.append(_slab((-reach, _FILM), (reach, _FILM), 0.02, _lane(ground.plank.side, track)) | {"moves": 1.0})
     if ground.rough:
-        pieces += _bumps(ground.rough, track, world.seed)
+        pieces += _bumps(ground.rough, ground.platforms, track, world.seed)
     tilt, plain = _pitched(ground.slope), {"R": np.eye(3), "p": np.zeros(3), "friction": ground.friction}
     pieces = [plain | piece for piece in pieces]
     return np.concatenate([pack(PIECE, **piece | {"R": tilt @ piece["R"], "p": tilt @ piece["p"]}) for piece in pieces])

@@ -15,10 +15,15 @@ ESTIMATE = layout(
     u=NU,
     speed=(),  # The hubs' mean speed along the heading.
     leg_height=2,
+    leg_rate=2,
     contact=2,  # 1 for a wheel on the ground, else 0.
     slipping=2,
     normal=3,  # of the ground
-    friction=(),  # What the ground is believed to offer.
+    load=2,  # N along that normal
+    friction=2,  # The most that each wheel may ask of the ground now,
+    grip=(),  # and what the ground is believed to offer.
+    gyro_bias=3,  # In base axes.
+    accelerometer_bias=3,
 )
 
 ESTIMATOR = layout(
@@ -26,6 +31,8 @@ ESTIMATOR = layout(
     quaternion_IB=4,
     reference=2,  # How much each wheel counts in the odometry.
     friction=(),
+    weight=(),  # N
+    speed_scale=(),  # m/s
 )
 
 
@@ -47,7 +54,7 @@ def read_sensors(
     compose(sensed.orientation[0], vec(sensed.orientation[1:]), to_base[0], vec(to_base[1:]), q[3:])
     put(q, vec3(0.0, 0.0, 0.0))
     put(u, vec3(0.0, 0.0, 0.0))
-    put(u[3:], rotation_of(sensed.orientation) @ vec(sensed.angular_velocity))
+    put(u[3:], rotation_of(q[3:]) @ (mat(model.R_BI) @ vec(sensed.angular_velocity) - vec(old.gyro_bias)))
     for motor in range(4):
         q[Q_JOINTS + MOTOR_JOINTS[motor]] = sensed.motor_positions[motor]
         u[U_JOINTS + MOTOR_JOINTS[motor]] = sensed.motor_velocities[motor]
@@ -56,4 +63,6 @@ def read_sensors(
     update_poses(model, q, kin)
     update_velocities(model, u, kin)
     for side in range(2):
-        new.leg_height[side] = model.wheel_radius - (mat(kin.R[BASE]) @ basis(2)) @ vec(kin.p[WHEELS[side]])
+        up, hub = mat(kin.R[BASE]) @ basis(2), vec(kin.p[WHEELS[side]])
+        new.leg_height[side] = model.wheel_radius - up @ hub
+        new.leg_rate[side] = up @ (cross(vec(kin.w[BASE]), hub) - vec(kin.v[WHEELS[side]]))

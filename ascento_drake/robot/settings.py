@@ -64,7 +64,7 @@ class ControlSettings:
     rate: Annotated[float, Range(50.0, 5000.0)] = 400.0  # Hz
     law: Literal["whole_body", "baseline"] = "whole_body"
     solver: Literal["reduced", "osqp"] = "reduced"
-    estimator: Literal["contact", "odometry"] = "odometry"
+    estimator: Literal["contact", "odometry"] = "contact"
     order: tuple[Task, Task, Task, Task] = ("balance", "yaw", "roll", "height")
     lateral_constraint: Literal["shared", "left"] = "shared"
     hip_limits: bool = True

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ascento_drake.control.phases import Jump
 from ascento_drake.control.whole_body import Status
 from ascento_drake.jit.records import Array, span
 from ascento_drake.runs.recording import SIGNALS, Recording
@@ -80,6 +81,8 @@ class Metrics:
         }
         if self._push_time is not None and last.time[0] > self._push_time:
             figures["t90_speed"] = max(float(self._unsettled) - self._push_time, 0.0)
+        if verdict := int(last.reference.jump[0]):
+            figures |= {"jump": Jump(verdict).name.lower(), "jump_height": float(last.reference.jump_height[0])}
         if sums["steady"]:
             figures |= {"zmp_offset": sums["zmp"] / sums["steady"], "speed_error": sums["error"] / sums["steady"]}
         return {

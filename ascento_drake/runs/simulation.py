@@ -9,6 +9,7 @@ from pydrake.systems.analysis import Simulator
 from pydrake.systems.framework import Diagram, DiagramBuilder
 from pydrake.systems.primitives import Multiplexer, VectorLogSink
 
+from ascento_drake.control.phases import SETTLING
 from ascento_drake.dynamics import staging
 from ascento_drake.faults import Fault
 from ascento_drake.jit.records import Array, table
@@ -78,6 +79,7 @@ class Simulation:
         )
         observe(*self._stage, staging.initial_truth(robot, scenario)[None])  # Compiling belongs to the start-up.
         self._metrics, self._wall_time, self._upright_at = Metrics(scenario), 0.0, 0.0
+        self._gets_up_at = max((c.time + 2 * robot.period for c in scenario.commands if c.stand), default=0.0)
         self.fell, self.fault = False, Fault.NONE
 
     def run(self, *listeners: Callable[[Recording], Any], real_time: bool = False) -> dict[str, Any]:
@@ -118,6 +120,9 @@ class Simulation:
     def _until_the_end(self, stretch: Recording) -> Recording:
         """Notes a fall or a fault, and cuts the stretch there."""
         faults, fallen = stretch.tables["status"]["fault"], self._fallen(stretch)
+        if stretch.time[0] < self._gets_up_at:  # A fall is not the end while the scenario will have it get up.
+            early = stretch.time < self._gets_up_at
+            faults, fallen = np.where(early & (faults == float(Fault.FALL)), 0.0, faults), fallen & ~early
         ended = np.flatnonzero(fallen | (faults > 0))
         if not len(ended):
             return stretch
@@ -127,9 +132,11 @@ class Simulation:
         return stretch[: ended[0] + 1]
 
     def _fallen(self, stretch: Recording) -> Array:
-        balancing = stretch.tables["status"]["enabled"] > 0
+        balancing = stretch.tables["reference"]["phase"] < SETTLING
         propped = balancing & (stretch.tables["truth"]["body_force"] > 0.02 * self.robot.mass * GRAVITY)
         upright_at = np.maximum.accumulate(np.where(propped, self._upright_at, stretch.time))
         self._upright_at = upright_at[-1]
         tilted = ~(stretch.tables["motion"]["tilt"] < self.robot.control.safety.fall_angle)
+        if self.scenario.plant == "multibody":  # The other plant has no body to rest on.
+            tilted &= balancing
         return tilted | (stretch.time - upright_at > _PROPPED_UP)

@@ -8,11 +8,13 @@ from pydrake.systems.framework import Diagram, DiagramBuilder
 from ascento_drake.control import tuning
 from ascento_drake.control.baseline import fixed_lqr
 from ascento_drake.control.lqr import BALANCE, LQR_WORK, balance
-from ascento_drake.control.reference import REFERENCE, plan
+from ascento_drake.control.planner import PLANNER_STATE, plan
+from ascento_drake.control.reference import REFERENCE
 from ascento_drake.control.supervisor import supervise
 from ascento_drake.control.whole_body import SOLUTION, WHOLE_BODY_WORK, solve_whole_body
 from ascento_drake.dynamics.kinematics import KINEMATICS
 from ascento_drake.errors import InputError, suggest
+from ascento_drake.estimation.contact import CONTACT_STATE, CONTACT_WORK, estimate_with_contacts
 from ascento_drake.estimation.estimate import ESTIMATE
 from ascento_drake.estimation.odometry import estimate_by_odometry
 from ascento_drake.jit.records import blank, size
@@ -30,13 +32,24 @@ class OdometryEstimator(Block):
         super().__init__("estimator", robot.period, estimate_by_odometry, constants, inputs, output, size(ESTIMATE))
 
 
+class ContactEstimator(Block):
+    """A Kalman filter on the IMU and the gripping wheels. It also finds loads, slip, slope and sensor bias."""
+
+    def __init__(self, robot: Robot) -> None:
+        constants = robot.vector, tuning.estimator_settings(robot), blank(CONTACT_WORK)
+        inputs, output = {"measurement": MEASUREMENT, "status": STATUS}, ("estimate", ESTIMATE)
+        super().__init__(
+            "estimator", robot.period, estimate_with_contacts, constants, inputs, output, size(CONTACT_STATE)
+        )
+
+
 class Planner(Block):
-    """Limits and smooths commands, and leans into curves."""
+    """Limits and smooths commands, leans into curves, and leads through jumps, sitting down and standing up."""
 
     def __init__(self, robot: Robot) -> None:
         inputs, output = {"command": COMMAND, "estimate": ESTIMATE}, ("reference", REFERENCE)
         super().__init__(
-            "planner", robot.period, plan, [tuning.planner_settings(robot)], inputs, output, size(REFERENCE)
+            "planner", robot.period, plan, [tuning.planner_settings(robot)], inputs, output, size(PLANNER_STATE)
         )
 
 
@@ -79,7 +92,8 @@ class Supervisor(Block):
     """Arms, fades the torques in, and latches a stop. Its `status` tells of the last tick."""
 
     def __init__(self, robot: Robot) -> None:
-        inputs = {"solution": SOLUTION, "estimate": ESTIMATE, "measurement": MEASUREMENT, "command": COMMAND}
+        inputs = {"solution": SOLUTION, "estimate": ESTIMATE, "reference": REFERENCE}
+        inputs |= {"measurement": MEASUREMENT, "command": COMMAND}
         constants = [tuning.supervisor_settings(robot)]
         super().__init__("supervisor", robot.period, supervise, constants, inputs, ("torques", TORQUES), size(STATUS))
         self.DeclareStateOutputPort("status", self.state_index)
@@ -118,7 +132,8 @@ def build_controller(robot: Robot, blocks: Iterable[Any] = ()) -> Diagram:
     Each system in `blocks` replaces the one that has an output port of the same name. Ports are joined by name.
     """
     own = list(blocks)
-    makers: dict[str, Callable[[Robot], Block]] = {"estimate": OdometryEstimator, "reference": Planner}
+    estimator = ContactEstimator if robot.control.estimator == "contact" else OdometryEstimator
+    makers: dict[str, Callable[[Robot], Block]] = {"estimate": estimator, "reference": Planner}
     if robot.control.law == "whole_body":
         makers |= {"balance": BalanceLqr, "solution": WholeBodyQp}
     else:

@@ -1,0 +1,37 @@
+"""What the robot is doing, and what became of the last jump that it was asked for."""
+
+import enum
+
+
+class Phase(enum.IntEnum):
+    """Logs hold these numbers, so they never change."""
+
+    BALANCING = 0
+    CROUCHING = 1
+    PUSHING_OFF = 2
+    FLYING = 3
+    LANDING = 4
+    LOWERING = 5
+    # From here on the body may touch the ground, and the joints are servoed directly.
+    SETTLING = 6
+    RESTING = 7
+    FOLDING = 8
+    RISING = 9
+    GIVEN_UP = 10
+
+
+class Jump(enum.IntEnum):
+    NONE = 0
+    ACCEPTED = 1
+    REDUCED_TO_WHAT_THE_HIPS_CAN_GIVE = 2
+    REFUSED_HIPS_TOO_WEAK = 3
+    REFUSED_NOT_BALANCING_STEADILY = 4
+    REFUSED_TURNING_OR_ON_UNEVEN_GROUND = 5
+    REFUSED_NEEDS_CONTACT_ESTIMATOR_AND_WHOLE_BODY_LAW = 6
+
+
+# Signals hold doubles.
+BALANCING, CROUCHING, PUSHING_OFF, FLYING, LANDING, LOWERING, SETTLING, RESTING, FOLDING, RISING, GIVEN_UP = map(
+    float, Phase
+)
+_, ACCEPTED, REDUCED, TOO_WEAK, UNSTEADY, UNEVEN, UNSUPPORTED = map(float, Jump)

@@ -1,0 +1,97 @@
+"""The planner's tick: which phase the robot is in, and the references that belong to it."""
+
+import math
+
+from ascento_drake.control.jump import consider_jump, continue_jump
+from ascento_drake.control.phases import (
+    BALANCING,
+    CROUCHING,
+    FOLDING,
+    GIVEN_UP,
+    LANDING,
+    LOWERING,
+    RESTING,
+    RISING,
+    SETTLING,
+)
+from ascento_drake.control.reference import PLANNER, REFERENCE, drive, enter, follow_robot, hold_height, lean
+from ascento_drake.estimation.estimate import ESTIMATE, heading_of
+from ascento_drake.jit.compile import kernel, part
+from ascento_drake.jit.maths import basis, norm, rotation_of
+from ascento_drake.jit.records import Array, Record, clear, copy, fields, layout
+from ascento_drake.jit.vectors import vec
+from ascento_drake.robot.model import GRAVITY
+from ascento_drake.signals import COMMAND
+
+PLANNER_STATE = layout(reference=REFERENCE, command=COMMAND)  # The last command, to see what has turned on.
+_HAND_OVER = 0.2  # rad from upright, at which the balancer takes over.
+_ON_ITS_SIDE, _UPSIDE_DOWN = 0.5, 1.9  # rad of roll and of pitch, from which the wheels cannot lift the robot.
+
+
+@part
+def _pitch(limits: Record, now: Record) -> float:
+    """From upright, for the robot with its legs folded."""
+    up = rotation_of(now.q[3:]) @ basis(2)
+    return math.atan2(heading_of(now.q[3:]) @ up, up[2]) - limits.upright_pitch
+
+
+@part
+def _can_get_up(limits: Record, now: Record) -> bool:
+    level = abs((rotation_of(now.q[3:]) @ basis(1))[2]) < math.sin(_ON_ITS_SIDE)
+    return level and abs(_pitch(limits, now)) < _UPSIDE_DOWN and norm(vec(now.u[3:])) * limits.time_scale < 0.1
+
+
+@part
+def _sit_or_stand(limits: Record, now: Record, reference: Record) -> None:
+    T, phase, waited = limits.time_scale, reference.phase, reference.phase_time / limits.time_scale
+    low, high = limits.height_range[0], limits.height_range[1]
+    folded = reference.height[0] < low + 0.03 * (high - low)
+    if phase == LOWERING and folded and max(abs(now.speed), abs(reference.speed)) < 0.03 * GRAVITY * T:
+        enter(reference, SETTLING)
+    elif phase == SETTLING and waited > 8.0:
+        enter(reference, RESTING)
+    elif phase == FOLDING and folded and waited > 4.0:
+        enter(reference, RISING)
+    elif phase == RISING and abs(_pitch(limits, now)) < _HAND_OVER:
+        enter(reference, BALANCING)
+    elif (phase == RISING and waited > 6.0) or (phase == FOLDING and waited > 30.0):
+        enter(reference, GIVEN_UP)
+
+
+@kernel
+def plan(planner: Array, command: Array, estimate: Array, state: Array, new_state: Array, output: Array) -> None:
+    limits, wish, now = fields(planner, PLANNER), fields(command, COMMAND), fields(estimate, ESTIMATE)
+    copy(new_state, state)
+    reference, last_wish = fields(new_state, REFERENCE), fields(state, PLANNER_STATE).command
+    if not now.enabled:
+        clear(new_state)
+        reference.height[0] = 0.5 * (now.leg_height[0] + now.leg_height[1])
+    reference.phase_time = reference.phase_time + now.dt if reference.phase != BALANCING else 0.0
+    if not now.enabled or reference.phase >= SETTLING:
+        follow_robot(now, reference)
+
+    if wish.jump > 0.0 and not last_wish.jump > 0.0:
+        consider_jump(limits, wish.jump, now, reference)
+    if limits.manoeuvres and wish.sit and not last_wish.sit and reference.phase == BALANCING and now.enabled:
+        enter(reference, LOWERING)
+    if limits.manoeuvres and wish.stand and not last_wish.stand:
+        if reference.phase == LOWERING:
+            enter(reference, BALANCING)
+        elif (
+            reference.phase == SETTLING or reference.phase == RESTING or (not now.enabled and _can_get_up(limits, now))
+        ):
+            enter(reference, FOLDING)
+
+    if reference.phase >= LOWERING:
+        drive(limits, 0.0, 0.0, now, reference)
+        hold_height(limits, 0.0, now, reference)
+        _sit_or_stand(limits, now, reference)
+    elif CROUCHING <= reference.phase <= LANDING:
+        drive(limits, reference.speed, 0.0, now, reference)
+        continue_jump(limits, now, reference)
+    else:
+        drive(limits, wish.speed, wish.yaw_rate, now, reference)
+        hold_height(limits, wish.height if wish.height != 0.0 else limits.standing_height, now, reference)
+    lean(limits, now, reference)
+    copy(output, new_state)
+    copy(new_state[len(output) :], command)
