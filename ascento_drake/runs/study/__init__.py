@@ -1,0 +1,1 @@
+"""Internal: what the scripts in analysis/ compute and draw."""
