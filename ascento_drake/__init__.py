@@ -29,6 +29,7 @@ _MODULES = {
     "runs.recording": ["Recording"],
     "runs.log": ["Log", "LogWriter", "read_log"],
     "runs.plots": ["plot_run"],
+    "runs.study.linear": ["linearize"],
     "systems.control": [
         "BalanceLqr",
         "BaselineLqr",

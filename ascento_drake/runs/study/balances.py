@@ -120,7 +120,7 @@ def _rolling_freely(robot: Robot, recording: Recording, q: Array, R: Array) -> A
 def torque_balances(robot: Robot, recording: Recording) -> Balances:
     """Averages over overlapping windows, which takes out the noise of differentiating. Bad ones are left out."""
     sensed, commanded, model = recording.measurement, recording.torques.torques, robot.model
-    sensed_rows = np.column_stack([sensed[name].reshape(len(sensed), -1) for name in MEASUREMENT.names or ()])
+    sensed_rows = np.column_stack([sensed[name] for name in MEASUREMENT.names or ()])
     sound = np.all(np.abs(np.c_[sensed_rows[:, 1:], commanded]) < 1e6, axis=1) & (sensed.waiting == 0)
     sound &= np.abs(np.linalg.norm(sensed.orientation, axis=1) - 1.0) < 0.1
     sound &= np.diff(recording.time, prepend=-np.inf) > 0.0

@@ -68,11 +68,14 @@ class Coordinates:
         (_, left, up), w, p, v = kin.R[BASE].T, kin.w, kin.p, kin.v
         level = math.hypot(left[0], left[1])
         ahead, d_left = _cross(left, _UP) / level, _cross(w[BASE], left)
-        yaw_rate = -(ahead @ d_left) / level
         hub, d_hub = p[wheels].mean(axis=0), v[wheels].mean(axis=0)
         com = self._shares @ kin.com[_BODY] - hub
         d_com = self._shares @ (v + np.cross(w, kin.com - p))[_BODY] - d_hub
-        x, dx = ahead @ com, ahead @ d_com + yaw_rate * (_cross(_UP, ahead) @ com)
+        # The pendulum tips across the line between the hubs, which is askew if one leg is longer.
+        line, d_line = (_cross(hubs[wheels[0]] - hubs[wheels[1]], _UP) for hubs in (p, v))
+        width = math.sqrt(line @ line)
+        x = line @ com / width
+        dx = (line @ d_com + d_line @ com - x * (line @ d_line) / width) / width
         return np.array(
             [
                 math.atan2(x, com[2]),
@@ -82,7 +85,7 @@ class Coordinates:
                 up @ (v[BASE] - d_hub) + _cross(w[BASE], up) @ (p[BASE] - hub),
                 d_left[2] / level,
                 ahead @ d_hub,
-                yaw_rate,
+                -(ahead @ d_left) / level,
                 np.mean(eq.W[SLIP_ROWS] @ u),
             ]
         )
