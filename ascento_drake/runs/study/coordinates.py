@@ -53,6 +53,7 @@ class Coordinates:
         self.model = fields(vector, MODEL)
         self._result = blank(ROLLING_MOTION)
         self._motion = fields(self._result, ROLLING_MOTION)
+        self._poses: dict[tuple[float, ...], tuple[Array, Array]] = {}
         self._shares = self.model.mass[_BODY] / self.model.mass[_BODY].sum()
 
     def dynamics(self, q: Array, u: Array, torques: Array | None = None) -> Record:
@@ -92,6 +93,20 @@ class Coordinates:
 
     def expand(self, x: Array, heading: float = 0.0) -> tuple[Array, Array]:
         """q and u that meet every constraint, with the base above the origin."""
+        if (key := (*x[:PITCH_RATE], heading)) not in self._poses:
+            self._poses[key] = self._assemble(x, heading)
+        q, velocities = self._poses[key]
+        return q.copy(), velocities @ x[PITCH_RATE:]
+
+    def rate(self, x: Array, torques: Array) -> Array:
+        """dx/dt."""
+        (q, u), dt = self.expand(x), 1e-4 * self.robot.time_scale
+        du = self.dynamics(q, u, torques).du.copy()
+        later, earlier = (self.reduce(moved(q, u, t), u + t * du)[PITCH_RATE:] for t in (dt, -dt))
+        return np.r_[x[PITCH_RATE:SPEED], (later - earlier) / (2.0 * dt)]
+
+    def _assemble(self, x: Array, heading: float) -> tuple[Array, Array]:
+        """q, and u per unit of each of the six rates."""
         reach = 0.5 * self.robot.track * math.tan(x[ROLL]) * np.array([1.0, -1.0])
         hips = [np.interp(x[HEIGHT] + reach[side], *self.robot.stroke[side].T) for side in range(2)]
         guess, steps = np.array([x[PITCH], *hips]), 1e-6 * np.eye(3)
@@ -105,14 +120,7 @@ class Coordinates:
             raise NoSuchPose(f"The legs cannot stand at a height of {x[HEIGHT]:.3f} m and {x[ROLL]:.2f} rad of roll.")
         free = null_space(self.dynamics(q, np.zeros(NU)).eq.W[HARD_ROWS]).T.copy()
         rates = np.transpose([self.reduce(q, u)[PITCH_RATE:] for u in free])
-        return q, np.linalg.solve(rates, x[PITCH_RATE:]) @ free
-
-    def rate(self, x: Array, torques: Array) -> Array:
-        """dx/dt."""
-        (q, u), dt = self.expand(x), 1e-4 * self.robot.time_scale
-        du = self.dynamics(q, u, torques).du.copy()
-        later, earlier = (self.reduce(moved(q, u, t), u + t * du)[PITCH_RATE:] for t in (dt, -dt))
-        return np.r_[x[PITCH_RATE:SPEED], (later - earlier) / (2.0 * dt)]
+        return q, free.T @ np.linalg.inv(rates)
 
     def _pose(self, guess: Array, x: Array, heading: float) -> tuple[Array, Array]:
         """q for the base's pitch and the hips' angles, and by how much it misses x and the ground."""
