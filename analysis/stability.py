@@ -43,7 +43,7 @@ def run(options: argparse.Namespace) -> int:
         for law in ("whole_body", "baseline"):
             rays = attraction.boundary(robot.with_control(law=law), scenario, here.height, here.speed)
             regions[law] = list(tqdm(rays, f"region, {law}", attraction.RAYS, leave=False, disable=None))
-        plot_regions(regions, title, files[2])
+        plot_regions(regions, robot.control.safety.fall_angle, title, files[2])
 
     radii = [verdict.spectral_radius for verdict in [here, *grid] if verdict.modes]
     result = here.figures() | {

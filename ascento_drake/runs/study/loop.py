@@ -112,7 +112,7 @@ def _slopes(chart: _Chart, state: Array, into: Array, back: Array) -> Array:
 
 def _reached(links: Array, count: int) -> Array:
     """Which of the first `count` nodes a path leads to from the others, if links[i, j] leads from j to i."""
-    reached = links[:count, count:].any(axis=1)
+    reached = np.asarray(links[:count, count:].any(axis=1))
     while ((further := reached | links[:count, :count][:, reached].any(axis=1)) != reached).any():
         reached = further
     return reached

@@ -79,12 +79,14 @@ def plot_map(verdicts: list[Verdict], title: str, path: Path) -> None:
     figure.savefig(path, dpi=80)
 
 
-def plot_regions(regions: dict[str, list[tuple[float, float]]], title: str, path: Path) -> None:
+def plot_regions(regions: dict[str, list[tuple[float, float]]], fall_angle: float, title: str, path: Path) -> None:
     figure, axis = new_figure(1, 1, (6.5, 4.8))
     for law, points in regions.items():
         (label, color), (pitch, rate) = _LAWS[law], np.transpose([*points, points[0]])
         axis.fill(pitch, rate, color=color, alpha=0.15)
         axis.plot(pitch, rate, ".-" if law == "whole_body" else ".--", color=color, label=label)
+    axis.axvline(fall_angle, color="0.4", linestyle=":", label="the supervisor's fall angle")
+    axis.axvline(-fall_angle, color="0.4", linestyle=":")
     axis.set(xlabel="pitch at the start (rad)", ylabel="pitch rate at the start (rad/s)")
     axis.set_title(f"{title}:\nthe starts from which it recovers")
     axis.legend()

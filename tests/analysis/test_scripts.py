@@ -1,0 +1,119 @@
+"""The four scripts, as their users meet them."""
+
+import json
+import runpy
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.io import loadmat
+
+from ascento_drake import load_robot
+from ascento_drake.runs.study import attraction, stability
+from tests.support import ROOT, python
+
+
+@pytest.fixture
+def script(capsys, tmp_path, monkeypatch):
+    """Runs a script in this process, from an empty folder. Gives the exit status, standard output and error."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(name, *arguments):
+        try:
+            status = runpy.run_path(str(ROOT / "analysis" / f"{name}.py"))["main"](list(map(str, arguments)))
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return run
+
+
+def saved(result):
+    return {Path(file).name for file in result["files"] if Path(file).stat().st_size > 100}
+
+
+def test_linearize_runs_with_no_arguments_from_any_folder(tmp_path):
+    done = python(ROOT / "analysis" / "linearize.py", cwd=tmp_path)
+    assert done.returncode == 0 and "The motors control every mode." in done.stdout
+    assert (tmp_path / "out" / "linearize-ascento" / "linearization.png").is_file()
+
+
+def test_linearize_saves_the_model_that_it_reports(script):
+    status, out, _ = script("linearize", "--json", "--height", 0.3, "--speed", 1, "--yaw-rate", 0.5, "--out", "a/b")
+    result, numpy, matlab = json.loads(out), np.load("a/b/model.npz"), loadmat("a/b/model.mat", simplify_cells=True)
+    assert status == 0 and saved(result) == {"linearization.png", "model.npz", "model.mat"}
+    assert [result["state"][name] for name in ("height", "speed", "yaw_rate")] == [0.3, 1.0, 0.5]
+    poles = np.sort_complex([complex(*pair) for pair in result["poles"]])
+    np.testing.assert_allclose(poles, np.sort_complex(np.linalg.eigvals(numpy["A"])), atol=2e-3)
+    assert result["zeros"][0][0] > 0 and list(matlab["states"]) == list(numpy["states"]) == list(result["state"])
+    np.testing.assert_array_equal(matlab["B"], numpy["B"])
+
+
+def test_stability_reports_all_of_it(script, monkeypatch):
+    monkeypatch.setattr(stability, "map_points", lambda robot: [(0.3, -1.0), (0.3, 1.0)])
+    monkeypatch.setattr(attraction, "_HALVINGS", 1)
+    status, out, _ = script("stability", "--json")
+    result = json.loads(out)
+    assert status == 0 and result["stable"] and 0.9 < result["spectral_radius"] < 1 and result["delay_margin"] > 0.015
+    assert saved(result) == {"loop.png", "map.png", "region.png"} and "position_x" in result["neutral_modes"]
+    assert [point["speed"] for point in result["map"]] == [-1.0, 1.0]
+    assert list(result["region"]) == ["whole_body", "baseline"] and result["region"]["baseline"]["area"] > 0
+
+
+def test_stability_exits_with_1_for_bad_gains(script):
+    status, out, _ = script("stability", "--quick", "--set", "control.balance.frequency=150")
+    assert status == 1 and "UNSTABLE" in out and "doubles in" in out
+
+
+def test_sweep_resumes_and_keeps_sweeps_apart(script):
+    short = "sweep", "--set", "duration=2", "--vary", "pushes.0.impulse=1,80", "--grid", 2, "--jobs", 1
+    status, out, _ = script(*short)
+    assert status == 0 and "1 of 2 runs succeed" in out and "--set pushes.0.impulse=80" in out
+    status, out, err = script(*short, "--json")
+    result = json.loads(out)
+    assert status == 0 and "holds 2 of the 2 runs" in err and result["success_rate"] == 0.5
+    assert saved(result) == {"results.csv", "failures.png"}
+    status, out, err = script(*short, "--seed", 1, "--out", Path(result["files"][0]).parent)
+    assert (status, out) == (2, "") and "--force" in err
+
+
+def test_identify_needs_only_the_log(script, ascento):
+    assert (
+        ascento("sim", "excite", "--headless", "--duration", 10, "--set", "payload.mass=2", "--log", "a.mcap")[0] == 0
+    )
+    status, out, _ = script("identify", "a.mcap", "--json", "--set", "control.lean=false")
+    result = json.loads(out)
+    assert status == 0 and saved(result) == {"fit.png", "ascento_identified.yaml"}
+    new = load_robot(result["robot_file"])
+    assert new.mass == pytest.approx(load_robot("ascento").mass + 2, rel=0.01) and not new.control.lean
+
+
+def test_identify_shows_itself_without_a_log(script):
+    status, out, err = script("identify", "--set", "duration=4")
+    assert status == 0 and "Simulating excite" in err and "base_mass" in out and "not determined" in out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("linearize --height 38", "outside the stroke"),
+        ("linearize --speed nan", "not a usable number"),
+        ("linearize --set ground.slope=0.1", "level ground"),
+        ("linearize --out file/folder", "cannot be the output folder"),
+        ("stability --robot nobody", "Unknown robot"),
+        ("stability --speed 30", "beyond the controller's limit"),
+        ("stability --set motors.delay=10", "not milliseconds"),
+        ("sweep nowhere", "Unknown scenario"),
+        ("sweep --runs 0", "not a whole number"),
+        ("sweep --grid 3", "--grid needs --vary"),
+        ("sweep --grid 1000 --vary seed=0:999 --vary duration=1:2 --vary motors.lag=0:0.1", "the most is"),
+        ("sweep --runs 1 --scheduler wrong://", "--scheduler wrong://"),
+        ("identify missing.mcap", "cannot be read"),
+        ("identify file", "is not a log"),
+        ("identify file --set payload.mass=1", "only control.* keys"),
+    ],
+)
+def test_bad_input_exits_with_2(script, arguments, message):
+    Path("file").write_text("text")
+    status, out, err = script(*arguments.split(), "--json")
+    assert (status, out) == (2, "") and message in err
