@@ -30,7 +30,7 @@ from ascento_drake.runs.study.tick import Tick
 from ascento_drake.signals import TRUTH
 
 PLANT_STATES = (*STATES, "heading", "position_x", "position_y", "wheel_angle_left", "wheel_angle_right")
-WARM_UP = 5.0  # s: the filters' gains are those after so long.
+WARM_UP = 3.0  # s: the filters' gains are those after so long.
 NEUTRAL_TIME = 1000.0  # s: a mode that takes longer to grow or to fade is neutral.
 
 _DRIFT_Q = [0, 1, *(Q_JOINTS + joint for joint in WHEEL_JOINTS)]  # The last four of PLANT_STATES in q,
