@@ -2,6 +2,7 @@
 
 import argparse
 import dataclasses
+import math
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -25,12 +26,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def run(options: argparse.Namespace) -> int:
-    from ascento_drake.runs.study.identify import MOST_MISFIT, fitted_file, identify
+    from ascento_drake.runs.study.identify import MOST_MISFIT, identify
     from ascento_drake.runs.study.identify_plot import plot_fit
-    from ascento_drake.runs.study.robot_file import write_robot_file
 
-    robot, recording = _read(options) if options.log else _simulate(options)
-    fit = identify(robot, recording)
+    robot, logged, recording = _read(options) if options.log else _simulate(options)
+    fit = identify(logged, recording)
     source = options.log.name if options.log else "a simulation of excite"
     folder = output_folder(options.out, f"identify-{options.log.stem if options.log else robot.name}")
     files = [folder / "fit.png"]
@@ -38,8 +38,8 @@ def run(options: argparse.Namespace) -> int:
     unknown = [name for name, parameter in fit.parameters.items() if not parameter.determined]
     if useful := len(unknown) < len(fit.parameters):
         files.append(folder / f"{robot.path.stem}_identified.yaml")
-        comment = f"{robot.path.name}, fitted to {source}." + f"\nNot determined: {', '.join(unknown)}." * bool(unknown)
-        write_robot_file(fitted_file(robot, fit), robot.path, files[1], comment)
+        comment = f"{robot.path.name}, fitted to {source}.\nNot determined: {', '.join(unknown) or 'nothing'}."
+        _write(robot, fit, files[1], comment)
     result = {
         "parameters": {
             name: {"unit": p.unit, "old": p.old, "value": p.value, "error": p.error, "determined": p.determined}
@@ -58,12 +58,25 @@ def run(options: argparse.Namespace) -> int:
     return 0 if useful else 1
 
 
-def _read(options: argparse.Namespace) -> tuple[Any, Any]:
+def _write(robot: Any, fit: Any, path: Path, comment: str) -> None:
+    from ascento_drake.robot.load import robot_from_file
+    from ascento_drake.runs.study.robot_file import fitted_file, write_robot_file
+
+    file = fitted_file(robot, fit)
+    new, springs = robot_from_file(file, robot.path), fit.parameters.get("spring_factor")
+    write_robot_file(file, robot.path, path, comment)
+    wanted = robot.model.stiffness.sum() * (springs.value if springs and springs.determined else 1.0)
+    if not math.isclose(new.model.stiffness.sum(), wanted, rel_tol=1e-3):
+        say("The model has a spring on the hinge that closes a loop. Multiply it by spring_factor in the model itself.")
+
+
+def _read(options: argparse.Namespace) -> tuple[Any, Any, Any]:
+    """The robot as in its file, the robot as it ran, and the ticks."""
     from ascento_drake.files.schema import Place, assign_all, fold, parse_assignments
     from ascento_drake.robot.load import load_robot, robot_from_file
     from ascento_drake.robot.settings import overlay
     from ascento_drake.runs.log import read_log
-    from ascento_drake.runs.study.robot_file import robot_of_log
+    from ascento_drake.runs.study.robot_file import as_logged, robot_of_log
 
     settings = parse_assignments(options.set)
     for key in settings:
@@ -81,10 +94,10 @@ def _read(options: argparse.Namespace) -> tuple[Any, Any]:
         control = assign_all({"control": robot.file.control}, settings, Place("--set"))["control"]
         overlay(robot.control, control, Place("--set", "control"))  # A mistake is then not blamed on the file.
         robot = robot_from_file(dataclasses.replace(robot.file, control=control), robot.path)
-    return robot.with_control(rate=log.robot.control.rate), log.recording
+    return robot, as_logged(robot, log), log.recording
 
 
-def _simulate(options: argparse.Namespace) -> tuple[Any, Any]:
+def _simulate(options: argparse.Namespace) -> tuple[Any, Any, Any]:
     from ascento_drake.files.schema import parse_assignments
     from ascento_drake.runs.scenario import load_scenario
     from ascento_drake.runs.simulation import Simulation
@@ -95,7 +108,7 @@ def _simulate(options: argparse.Namespace) -> tuple[Any, Any]:
     payload = {"payload": {"mass": round(0.15 * robot.mass, 2), "offset": offset}}
     robot, scenario = load_scenario("excite", options.robot, payload | settings)
     say(f"No LOG given. Simulating excite with a payload of {scenario.payload.mass:g} kg.")
-    return robot, Simulation(robot, scenario).record()
+    return robot, robot, Simulation(robot, scenario).record()
 
 
 def _print_verdict(result: dict[str, Any]) -> None:

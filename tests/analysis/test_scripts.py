@@ -88,6 +88,18 @@ def test_identify_needs_only_the_log(script, ascento):
     assert new.mass == pytest.approx(load_robot("ascento").mass + 2, rel=0.01) and not new.control.lean
 
 
+def test_identify_takes_the_imu_from_the_log_and_the_rest_from_the_robot_file(script, ascento):
+    keys = f"{{model: {ROOT}/models/ascento.urdf, hips: [hip_left, hip_right], wheels: [wheel_left, wheel_right]"
+    Path("rigged.yaml").write_text(keys + ", wheel_radius: 0.09, wheel_torque: 3, imu: {rpy: [3.14, 0, 1.57]}}")
+    assert ascento("sim", "excite", "--headless", "--duration", 7, "--robot", "rigged.yaml", "--log", "a.mcap")[0] == 0
+    Path("rigged.yaml").unlink()
+    status, _, err = script("identify", "a.mcap")
+    assert status == 2 and "Give its robot file with --robot" in err
+    result = json.loads(script("identify", "a.mcap", "--robot", "ascento", "--json")[1])
+    new, old = load_robot(result["robot_file"]), load_robot("ascento")
+    assert result["misfit"] < 0.01 and (new.file.imu, new.file.wheel_torque) == (old.file.imu, None)
+
+
 def test_identify_shows_itself_without_a_log(script):
     status, out, err = script("identify", "--set", "duration=4")
     assert status == 0 and "Simulating excite" in err and "base_mass" in out and "not determined" in out

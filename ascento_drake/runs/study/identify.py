@@ -1,6 +1,5 @@
 """Fits the base's mass and centre of mass, the springs and the motors' friction to a log."""
 
-import dataclasses
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +7,6 @@ from scipy.optimize import least_squares
 
 from ascento_drake.errors import InputError
 from ascento_drake.jit.records import Array, blank, fields, layout, pack
-from ascento_drake.robot.file import RobotFile, SpringEntry
 from ascento_drake.robot.model import BASE, GRAVITY
 from ascento_drake.robot.robot import Robot, hip_statics
 from ascento_drake.runs.recording import Recording
@@ -117,18 +115,3 @@ def identify(robot: Robot, recording: Recording) -> Fit:
     if not model.stiffness.any():
         del parameters["spring_factor"]
     return Fit(parameters, seconds, misfits[0], misfits[1], balances.time, torques, before, after)
-
-
-def fitted_file(robot: Robot, fit: Fit) -> RobotFile:
-    """The robot's file with what the log determines. All else stays as it is."""
-    known = {name: float(f"{p.value:.5g}") for name, p in fit.parameters.items() if p.determined}
-    changes: dict = {name: known[name] for name in ("base_mass", "hip_friction", "wheel_friction") if name in known}
-    axes = [name for name in fit.parameters if name.startswith("com_")]
-    if any(name in known for name in axes):
-        com = np.linalg.solve(robot.X_BR, [*(known.get(name, fit.parameters[name].old) for name in axes), 1.0])
-        changes["base_com"] = tuple((com[:3].round(5) + 0.0).tolist())
-    if "spring_factor" in known:
-        springs = zip(robot.joint_names, robot.model.stiffness.tolist(), robot.model.rest_angle.tolist(), strict=True)
-        factor = max(known["spring_factor"], 0.0)
-        changes["springs"] = tuple(SpringEntry(j, float(f"{factor * k:.5g}"), rest) for j, k, rest in springs if k)
-    return dataclasses.replace(robot.file, **changes)

@@ -6,8 +6,8 @@ from ascento_drake.dynamics.devices import MOTORS
 from ascento_drake.dynamics.staging import motor_settings, true_model
 from ascento_drake.jit.records import fields
 from ascento_drake.robot.model import BASE, MODEL
-from ascento_drake.runs.study.identify import fitted_file, identify
-from ascento_drake.runs.study.robot_file import write_robot_file
+from ascento_drake.runs.study.identify import identify
+from ascento_drake.runs.study.robot_file import fitted_file, write_robot_file
 from tests.support import record, simulation
 
 PAYLOAD = {"mass": 1.5, "offset": [0.08, 0.03, 0.06]}
