@@ -22,7 +22,7 @@ from ascento_drake.jit.records import Record
 from ascento_drake.robot.model import GRAVITY
 
 # Fractions of the stroke: where the push-off ends, how far the legs tuck from there, and where a landing ends.
-TAKE_OFF, TUCK, _BOTTOM = 0.72, 0.25, 0.15
+TAKE_OFF, TUCK, _BOTTOM = 0.72, 0.4, 0.15
 _CROUCH_TIME, _GIVE_UP_TIME = 4.0, 10.0  # In units of the time scale.
 
 
@@ -90,7 +90,7 @@ def _push_off(limits: Record, height: float, rate: float, reference: Record) -> 
     path[0], path[1] = height, rate
     path[2] = clip((wanted**2 - rate**2) / (2.0 * max(left, 1e-3)), 0.0, 6.0 * GRAVITY)
     if left <= 0.0 or rate >= wanted or reference.phase_time > 3.0 * limits.time_scale:
-        path[1] = path[2] = 0.0
+        path[2] = 0.0
         enter(reference, FLYING)
 
 
@@ -98,7 +98,7 @@ def _push_off(limits: Record, height: float, rate: float, reference: Record) -> 
 def _fly(limits: Record, now: Record, reference: Record) -> None:
     rising = _launch_speed(limits, reference) / GRAVITY  # s
     target = _at(limits, TAKE_OFF) - (_tuck(limits, reference) if reference.phase_time < 1.1 * rising else 0.0)
-    smooth(reference.height, target, 8.0 / limits.time_scale, 6.0 * limits.height_rate, 3.0 * GRAVITY, now.dt)
+    smooth(reference.height, target, 8.0 / limits.time_scale, 6.0 * limits.height_rate, 8.0 * GRAVITY, now.dt)
     if reference.phase_time > 0.8 * rising and (now.contact[0] or now.contact[1]):
         enter(reference, LANDING)
 

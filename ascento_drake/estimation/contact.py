@@ -4,8 +4,9 @@ import math
 
 from ascento_drake.dynamics.kinematics import KINEMATICS, point_velocity
 from ascento_drake.dynamics.rolling import axle, contact_point
-from ascento_drake.estimation.estimate import ESTIMATE, ESTIMATOR, heading_of, read_sensors
-from ascento_drake.estimation.kalman import BIAS, FILTER, GRADIENT, UPDATE_WORK, correct, predict, start
+from ascento_drake.estimation.estimate import ESTIMATE, ESTIMATOR, read_sensors
+from ascento_drake.estimation.ground import GROUND, assume_level_ground, detect_contact, track_friction, track_slope
+from ascento_drake.estimation.kalman import BIAS, FILTER, UPDATE_WORK, correct, predict, start
 from ascento_drake.estimation.loads import LOADS_WORK, wheel_loads
 from ascento_drake.jit.compile import kernel, part
 from ascento_drake.jit.maths import basis, clip, limit, norm, rotation_of, unit
@@ -14,25 +15,15 @@ from ascento_drake.jit.vectors import Vec3, cross, mat, put, vec, vec3
 from ascento_drake.robot.model import BASE, MODEL, WHEELS
 from ascento_drake.signals import MEASUREMENT, STATUS
 
-CONTACT_STATE = layout(
-    estimate=ESTIMATE,
-    filter=FILTER,
-    specific_force=3,
-    traction=2,  # N, filtered like the loads.
-    slip_time=2,
-    grip_time=2,  # Since a wheel last was in the air.
-)
+CONTACT_STATE = layout(estimate=ESTIMATE, filter=FILTER, ground=GROUND, specific_force=3)
 CONTACT_WORK = layout(kin=KINEMATICS, loads=LOADS_WORK, update=UPDATE_WORK)
 
-_LOAD_FILTER = 0.008  # s
-_LIFT_OFF, _TOUCH_DOWN = 0.08, 0.25  # Of a wheel's share of the weight.
 _SLIP = 0.08  # A wheel slips at this speed over the ground. Speeds are in units of settings.speed_scale.
-_ROLLING_NOISE, _LATERAL_NOISE, _VERTICAL_NOISE = 0.025, 0.1, 0.12
+_ROLLING_NOISE, _LATERAL_NOISE, _VERTICAL_NOISE = 0.025, 0.05, 0.12
+_BUMP = 0.15  # How much longer the way over a bump may be than the way along the ground.
 _LONGEST_SLIP = 0.4  # s. By then the inertial speed is the less trustworthy one.
-_SETTLING = 0.03  # s after touch-down in which slip says nothing about friction.
-_BACK_OFF, _LEAST_FRICTION = 0.7, 0.08
-_PROBING, _FORGETTING = 1.5, 0.1  # Per second: how fast a lowered bound rises while in use, and the grip at any time.
 _GYRO_TIME, _MOST_GYRO_BIAS = 5.0, 0.05  # s, rad/s
+_LYING = 0.7  # The cosine of a tilt from which the body may touch the ground.
 
 
 @part
@@ -47,73 +38,46 @@ def _learn_gyro_bias(old: Record, new: Record) -> None:
 
 
 @part
-def _detect_contact(settings: Record, state: Record, loads: Record) -> None:
-    new = state.estimate
-    share = new.dt / (_LOAD_FILTER + new.dt)
-    for side in range(2):
-        # An impact is clipped, or the filter would remember it for long after the wheel has bounced off.
-        new.load[side] += share * (clip(loads.normal[side], -settings.weight, 2.0 * settings.weight) - new.load[side])
-        state.traction[side] += share * (loads.traction[side] - state.traction[side])
-    total = new.load[0] + new.load[1]
-    for side in range(2):
-        threshold = (_LIFT_OFF if new.contact[side] else _TOUCH_DOWN) * 0.5 * settings.weight
-        new.contact[side] = 1.0 if min(new.load[side], 0.7 * total) > threshold else 0.0
-        state.grip_time[side] = min(state.grip_time[side] + new.dt, 1.0) if new.contact[side] else 0.0
-
-
-@part
-def _track_friction(settings: Record, side: int, slip: float, state: Record) -> None:
-    """A wheel that is driven into slip shows the friction. The bound drops below that, so that it grips again."""
-    new, traction = state.estimate, state.traction[side]
-    used = abs(traction) / max(new.load[side], 0.1 * settings.weight)
-    if new.slipping[side] and slip * traction < 0.0 and state.grip_time[side] > _SETTLING:
-        new.friction[side] = clip(_BACK_OFF * used, min(_LEAST_FRICTION, settings.friction), settings.friction)
-        new.grip = min(new.grip, new.grip + 40.0 * new.dt * (max(used, _LEAST_FRICTION) - new.grip))
-    elif not new.slipping[side]:
-        rise = _PROBING if used > 0.7 * new.friction[side] or new.friction[side] < new.grip else _FORGETTING
-        new.friction[side] = min(new.friction[side] + rise * new.dt, settings.friction)
-        new.grip = min(max(new.grip + 0.5 * _FORGETTING * new.dt, min(used, new.friction[side])), settings.friction)
+def _slip(along: float, upwards: float, rim: float) -> float:
+    """Of a hub's speed along the ground over its rim's, less what a bump under the wheel would explain."""
+    detour = math.copysign(min(math.sqrt(along**2 + upwards**2) - abs(along), _BUMP * abs(along)), along)
+    return clip(rim, min(along, along + detour), max(along, along + detour)) - rim
 
 
 @part
 def _use_wheel(model: Record, settings: Record, side: int, to_base: Vec3, state: Record, work: Record) -> float:
     """Corrects the filter by a wheel if that grips. Returns the best guess of its hub's speed along the ground."""
-    new, f, kin, scale = state.estimate, state.filter, work.kin, settings.speed_scale
+    new, f, ground, kin, scale = state.estimate, state.filter, state.ground, work.kin, settings.speed_scale
     n, wheel = vec(new.normal), WHEELS[side]
-    t, zero = unit(cross(axle(model, kin, side), n)), vec3(0.0, 0.0, 0.0)
-    rim = to_base + point_velocity(kin, wheel, contact_point(model, kin, side, n))
-    slip, hub_speed = t @ (vec(f.x) + rim), t @ (vec(f.x) + to_base + vec(kin.v[wheel]))
-    gate = (0.5 if new.slipping[side] else 1.0) * _SLIP * scale + 2.0 * math.sqrt(f.P[0, 0] + f.P[1, 1])
+    t, hub = unit(cross(axle(model, kin, side), n)), vec(f.x) + to_base + vec(kin.v[wheel])
+    sliding = vec(f.x) + to_base + point_velocity(kin, wheel, contact_point(model, kin, side, n))
+    slip = _slip(t @ hub, n @ hub, t @ (hub - sliding))
+    gate = (0.5 if new.slipping[side] else 1.0) * _SLIP * scale + math.sqrt(f.P[0, 0] + f.P[1, 1])
     new.slipping[side] = 1.0 if new.contact[side] and abs(slip) > gate else 0.0
-    state.slip_time[side] = state.slip_time[side] + new.dt if new.slipping[side] else 0.0
+    ground.slip_time[side] = ground.slip_time[side] + new.dt if new.slipping[side] else 0.0
     if not new.contact[side]:
-        return hub_speed
-    _track_friction(settings, side, slip, state)
-    if min(state.slip_time[0], state.slip_time[1]) > _LONGEST_SLIP:
+        return t @ hub
+    track_friction(settings, side, slip, ground, new)
+    if min(ground.slip_time[0], ground.slip_time[1]) > _LONGEST_SLIP:
         f.P[0, 0] += slip**2
         f.P[1, 1] += slip**2
     if not new.slipping[side]:
-        correct(f, t, zero, -slip, (_ROLLING_NOISE * scale) ** 2, work.update)
-    sideways = cross(n, t) @ (vec(f.x) + rim)
-    correct(f, cross(n, t), zero, -sideways, (_LATERAL_NOISE * scale) ** 2 + 25.0 * sideways**2, work.update)
-    # The hub rises as the gradient says. Bumps and planks break that, so a large error counts for little.
-    v = vec(f.x) + to_base + vec(kin.v[wheel])
-    upwards = vec3(-f.x[GRADIENT], -f.x[GRADIENT + 1], 1.0)
-    rise, travel = upwards @ v, (hub_speed - (0.0 if new.slipping[side] else slip)) * t
-    correct(f, upwards, -travel, -rise, (_VERTICAL_NOISE * scale) ** 2 + 4.0 * rise**2, work.update)
-    return hub_speed if new.slipping[side] else hub_speed - slip
+        correct(f, t, -slip, _ROLLING_NOISE * scale, work.update)
+    correct(f, cross(n, t), -(cross(n, t) @ sliding), _LATERAL_NOISE * scale, work.update)
+    correct(f, n, -(n @ hub), _VERTICAL_NOISE * scale, work.update)  # Loosely: bumps and planks lift a hub.
+    # A wheel that agrees with the IMU is the better witness: it needs neither the IMU's place nor its bias.
+    return t @ hub - slip / (1.0 + (slip / (0.5 * _SLIP * scale)) ** 4)
 
 
 @part
 def _begin(model: Record, settings: Record, to_base: Vec3, state: Record, kin: Record) -> None:
     """Both wheels grip level ground."""
     new, velocity = state.estimate, -to_base
-    put(new.normal, basis(2))
-    new.grip = settings.friction
+    assume_level_ground(settings, state.ground, new)
     for side in range(2):
         velocity = velocity - 0.5 * point_velocity(kin, WHEELS[side], contact_point(model, kin, side, basis(2)))
-        new.contact[side], new.load[side], new.friction[side] = 1.0, 0.5 * settings.weight, settings.friction
-        state.grip_time[side] = 1.0
+        new.contact[side], new.load[side] = 1.0, 0.5 * settings.weight
+        state.ground.support[side] = state.ground.contact_time[side] = 1.0
     start(state.filter, velocity)
 
 
@@ -142,18 +106,15 @@ def estimate_with_contacts(
         _learn_gyro_bias(old, new)
         ahead = unit(cross(R_WB @ basis(1), vec(new.normal)))
         wheel_loads(model, kin, old, new, R_WB @ (f_B - vec(f.x[BIAS:])), ahead, supervised.torques, work.loads)
-        _detect_contact(settings, state, work.loads)
-        rolled = 0.5 * new.dt * (abs(sensed.motor_velocities[2]) + abs(sensed.motor_velocities[3]))
-        predict(f, R_WB, f_B, norm(f_B - vec(state.specific_force)), rolled, new.dt)
+        detect_contact(settings, work.loads, state.ground, new)
+        track_slope(settings, work.loads, ahead, state.ground, new)
+        if not new.enabled or kin.R[BASE, 2, 2] < _LYING:  # Hands or the body take forces that are not the wheels'.
+            assume_level_ground(settings, state.ground, new)
+        predict(f, R_WB, f_B, norm(f_B - vec(state.specific_force)), new.dt)
     put(state.specific_force, f_B)
     new.speed = 0.5 * (
         _use_wheel(model, settings, 0, to_base, state, work) + _use_wheel(model, settings, 1, to_base, state, work)
     )
-
-    # Only the slope along the heading is passed on. Across it, a step under one wheel would look the same.
-    heading = heading_of(new.q[3:])
-    slope = limit(heading[0] * f.x[GRADIENT] + heading[1] * f.x[GRADIENT + 1], 0.7)
-    put(new.normal, unit(basis(2) - slope * heading))
     put(new.accelerometer_bias, vec(f.x[BIAS:]))
     put(new.u, vec(f.x) + to_base)
     position = vec(old.q) + (0.5 * new.dt) * (vec(old.u) + vec(new.u))

@@ -9,10 +9,21 @@ import math
 from ascento_drake.dynamics.kinematics import KINEMATICS, follow_hip, point_bias, point_velocity, update_velocities
 from ascento_drake.dynamics.rolling import axle
 from ascento_drake.jit.compile import part
-from ascento_drake.jit.maths import basis
+from ascento_drake.jit.maths import basis, limit
 from ascento_drake.jit.records import Array, Record, clear, copy, layout
 from ascento_drake.jit.vectors import Vec3, mat, put, vec
-from ascento_drake.robot.model import BASE, BODIES, HIP_JOINTS, NQ, NU, Q_JOINTS, THIGHS, U_JOINTS, WHEELS
+from ascento_drake.robot.model import (
+    BASE,
+    BODIES,
+    FRICTION_RATE,
+    HIP_JOINTS,
+    NQ,
+    NU,
+    Q_JOINTS,
+    THIGHS,
+    U_JOINTS,
+    WHEELS,
+)
 
 LOADS_WORK = layout(
     kin=KINEMATICS,
@@ -20,6 +31,7 @@ LOADS_WORK = layout(
     u=NU,
     force=(BODIES, 3),  # What each body needs for its acceleration and against gravity.
     torque=(BODIES, 3),
+    total=3,  # The sum of those forces.
     normal=2,
     traction=2,
 )
@@ -77,12 +89,15 @@ def wheel_loads(
     for i in range(NU):
         work.u[i] = (now.u[i] - old.u[i]) / now.dt if i >= 3 else 0.0
     _body_wrenches(model, kin, specific_force, work.u, work)
-    total = 0.0
+    clear(work.total)
     for body in range(BODIES):
-        total += vec(work.force[body]) @ vec(now.normal)
+        put(work.total, vec(work.total) + vec(work.force[body]))
     for side in range(2):
         wheel = WHEELS[side]
-        driving = model.sense[wheel] * (torques[2 + side] - model.armature[wheel - 1] * work.u[U_JOINTS + wheel - 1])
+        joint = U_JOINTS + wheel - 1
+        lost = model.motor_friction[2 + side] * limit(now.u[joint] / FRICTION_RATE, 1.0)
+        lost += model.damping[wheel - 1] * now.u[joint] + model.armature[wheel - 1] * work.u[joint]
+        driving = model.sense[wheel] * (torques[2 + side] - lost)
         work.traction[side] = (driving - axle(model, kin, side) @ vec(work.torque[wheel])) / model.wheel_radius
 
     clear(work.u)
@@ -95,5 +110,5 @@ def wheel_loads(
     right = _leg_load(model, 1, now, torques, work.traction[1] * ahead, work)
     # Sideways forces act along the axles, across the legs' planes. In a lean they carry some weight, too.
     upright = (mat(kin.R[BASE]) @ basis(1)) @ vec(now.normal)
-    shift = 0.5 * (left - right) * (1.0 - upright**2)
+    total, shift = vec(work.total) @ vec(now.normal), 0.5 * (left - right) * (1.0 - upright**2)
     work.normal[0], work.normal[1] = 0.5 * total + shift, 0.5 * total - shift

@@ -1,0 +1,78 @@
+"""What the wheels' forces tell of the ground: which wheels touch it, its friction, and its slope."""
+
+from ascento_drake.estimation.estimate import heading_of
+from ascento_drake.jit.compile import part
+from ascento_drake.jit.maths import basis, clip, limit, unit
+from ascento_drake.jit.records import Record, clear, layout
+from ascento_drake.jit.vectors import Vec3, put, vec
+from ascento_drake.robot.model import GRAVITY
+
+GROUND = layout(
+    support=2,  # Each wheel's load in shares of the weight: clipped, and filtered less than `load`.
+    traction=2,  # N, filtered like the loads.
+    contact_time=2,  # Since a wheel last was in the air,
+    slip_time=2,  # and since it last gripped.
+    gradient=3,  # Rise per x and y.
+)
+
+_LOAD_FILTER, _SUPPORT_FILTER = 0.008, 0.005  # s
+_LIFT_OFF, _TOUCH_DOWN, _LOADED = 0.08, 0.25, 0.5  # Of a wheel's share of the weight.
+_SETTLING = 0.05  # s after touch-down in which slip says nothing about friction.
+_BACK_OFF, _LEAST_FRICTION = 0.7, 0.08
+_LEARNING = 40.0  # 1/s: how fast the grip falls to what a slipping wheel shows.
+_PROBING, _FORGETTING = 1.5, 0.1  # Per second: how fast a lowered bound rises while in use, and at any time.
+_SLOPE_TIME, _SLOPE_STEP, _STEEPEST = 2.5, 0.25, 0.7  # In time scales, then rise per run.
+
+
+@part
+def assume_level_ground(settings: Record, ground: Record, new: Record) -> None:
+    clear(ground.gradient)
+    put(new.normal, basis(2))
+    new.grip = new.friction[0] = new.friction[1] = settings.friction
+
+
+@part
+def detect_contact(settings: Record, loads: Record, ground: Record, new: Record) -> None:
+    slow, fast = new.dt / (_LOAD_FILTER + new.dt), new.dt / (_SUPPORT_FILTER + new.dt)
+    total = loads.normal[0] + loads.normal[1]
+    for side in range(2):
+        # An impact is clipped, or the filters would remember it for long after the wheel has bounced off.
+        new.load[side] += slow * (clip(loads.normal[side], -settings.weight, 2.0 * settings.weight) - new.load[side])
+        ground.traction[side] += slow * (loads.traction[side] - ground.traction[side])
+        share = clip(min(loads.normal[side], 0.7 * total) / (0.5 * settings.weight), -0.5, 1.2)
+        ground.support[side] += fast * (share - ground.support[side])
+        new.contact[side] = 1.0 if ground.support[side] > (_LIFT_OFF if new.contact[side] else _TOUCH_DOWN) else 0.0
+        ground.contact_time[side] = min(ground.contact_time[side] + new.dt, 1.0) if new.contact[side] else 0.0
+
+
+@part
+def track_friction(settings: Record, side: int, slip: float, ground: Record, new: Record) -> None:
+    """A wheel that is driven into slip shows the friction. The bound drops below that, so that it grips again."""
+    traction, least = ground.traction[side], min(_LEAST_FRICTION, settings.friction)
+    used = abs(traction) / max(new.load[side], 0.1 * settings.weight)
+    telling = ground.contact_time[side] > _SETTLING and ground.support[side] > _LOADED
+    if new.slipping[side] and slip * traction < 0.0 and telling:
+        new.friction[side] = clip(_BACK_OFF * used, least, settings.friction)
+        new.grip -= min(_LEARNING * new.dt, 1.0) * max(new.grip - max(used, least), 0.0)
+    elif not new.slipping[side]:
+        rise = _PROBING if used > 0.7 * new.friction[side] or new.friction[side] < new.grip else _FORGETTING
+        new.friction[side] = min(new.friction[side] + rise * new.dt, settings.friction)
+        new.grip = min(max(new.grip + 0.5 * _FORGETTING * new.dt, min(used, new.friction[side])), settings.friction)
+
+
+@part
+def track_slope(settings: Record, loads: Record, ahead: Vec3, ground: Record, new: Record) -> None:
+    """The motors give the ground's force along the slope, and the IMU gives all of it. So they give the slope.
+
+    That holds at a standstill too, and cannot drift. `ahead` is the direction of travel believed so far.
+    """
+    error = (loads.traction[0] + loads.traction[1] - ahead @ vec(loads.total)) / settings.weight
+    haste = 1.0 + 2.0 * min(2.0 * abs(new.speed) / settings.speed_scale, 1.0)
+    step = haste * new.dt * limit(error, _SLOPE_STEP) * GRAVITY / (_SLOPE_TIME * settings.speed_scale)
+    heading, gradient = heading_of(new.q[3:]), vec(ground.gradient)
+    slope = limit(heading @ gradient + step, _STEEPEST)
+    # Nothing measures the slope across the heading, since a step under one wheel would look the same.
+    # What is remembered of it fades with the distance driven.
+    fading = 1.0 - new.dt * abs(new.speed) * GRAVITY / (5.0 * settings.speed_scale**2)
+    put(ground.gradient, slope * heading + max(fading, 0.0) * (gradient - (heading @ gradient) * heading))
+    put(new.normal, unit(basis(2) - slope * heading))
