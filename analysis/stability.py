@@ -70,7 +70,7 @@ def _print_point(title: str, here: Any, period: float) -> None:
         return
     value, state = here.modes[0]
     rate = cmath.log(value) / period
-    swing = f", swings at {abs(rate.imag):.3g} rad/s" if rate.imag else ""
+    swing = f", swings at {abs(rate.imag):.3g} rad/s" if abs(rate.imag) > 0.01 else ""
     print(f"{title}: {'stable' if here.stable else 'UNSTABLE'}, with a spectral radius of {abs(value):.6f}.")
     print(f"That mode is mostly {state}{swing} and {'halves' if here.stable else 'doubles'} in ", end="")
     print(f"{math.log(2.0) / abs(rate.real):.3g} s.\nNeutral, and left out: {', '.join(here.neutral)}.")

@@ -1,5 +1,6 @@
 """Steady motions of the constrained plant, and its linear model about them."""
 
+import dataclasses
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -55,12 +56,23 @@ def jacobian(function: Callable[[Array], Array], at: Array, step: float) -> Arra
     return np.transpose([(function(at + d) - function(at - d)) / (2.0 * step) for d in step * np.eye(len(at))])
 
 
+def _with_true_wheels(robot: Robot) -> Robot:
+    """Each wheel's mass averaged over a turn. A CAD export's wheels are never quite balanced."""
+    robot = dataclasses.replace(robot, vector=robot.vector.copy())
+    for wheel in WHEELS:
+        axis, I, com = robot.model.axis[wheel], robot.model.inertia[wheel], robot.model.com[wheel]
+        along, spin = np.outer(axis, axis), axis @ I @ axis
+        I[:], com[:] = spin * along + 0.5 * (np.trace(I) - spin) * (np.eye(3) - along), along @ com
+    return robot
+
+
 def plant_coordinates(robot: Robot, world: World) -> Coordinates:
     """Of the simulated robot, with its payload and its mismatch."""
     if world.ground != Ground(world.ground.friction):
         raise InputError("ground: this analysis is for level ground. Of its keys, only ground.friction applies.")
     if not world.ground.friction:
         raise InputError("ground.friction: the wheels cannot roll without it. Use a value above 0.")
+    robot = _with_true_wheels(robot)
     return Coordinates(robot, true_model(robot, world), world.ground.friction)
 
 

@@ -164,7 +164,7 @@ def sampled_loop(robot: Robot, world: World = World(), height: float | None = No
         )
     plant = plant_coordinates(robot, world)
     steady, torques = equilibrium(plant, height, speed, 0.0)
-    chart = _Chart(Tick(robot, world, Command(speed=speed, height=steady[HEIGHT])), plant)
+    chart = _Chart(Tick(plant.robot, world, Command(speed=speed, height=steady[HEIGHT])), plant)
     x = np.r_[steady, np.zeros(len(PLANT_STATES) - len(STATES))]
     state = _warm_up(chart, x, torques, robot.period)
     try:

@@ -7,6 +7,7 @@ import pytest
 
 from ascento_drake import Simulation, load_scenario
 from ascento_drake.dynamics.world import Sensors, Start
+from ascento_drake.robot.model import WHEELS
 from ascento_drake.runs.study import attraction
 from ascento_drake.runs.study.linear import forwards
 from ascento_drake.runs.study.loop import sampled_loop
@@ -86,6 +87,13 @@ def test_the_estimator_is_in_the_loop_and_the_position_is_not(robot, standing):
     assert any(name.startswith("estimator") for name in states) and any(name.startswith("lqr") for name in states)
     assert {"position_x", "position_y", "wheel_angle_left"} <= set(standing.neutral)
     assert not {"pitch", "speed", "heading"} & set(standing.neutral)
+
+
+def test_an_unbalanced_wheel_is_no_mode(robot):
+    wobbly = dataclasses.replace(robot, vector=robot.vector.copy())
+    wobbly.model.com[list(WHEELS), 2] += 0.001
+    verdict = judge(wobbly.with_control(preset="paper"), speed=1.0)
+    assert verdict.stable and {"wheel_angle_left", "wheel_angle_right"} <= set(verdict.neutral)
 
 
 def test_a_channel_against_python_control(robot):
