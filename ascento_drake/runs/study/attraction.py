@@ -47,8 +47,8 @@ def boundary(
     for angle in np.linspace(0.0, math.tau, rays, endpoint=False):
         # The region is a band along the motions that swing up by themselves, so the rays are sheared to match.
         pitch, rate = reach * math.cos(angle), reach * pole * (math.sin(angle) - 0.5 * math.cos(angle))
-        share = 0.0
-        for step in 0.5 ** np.arange(1, _HALVINGS + 1):
+        share, length = 0.0, 1.0 / max(abs(math.cos(angle)), 0.5)  # To the fall angle, if that is near enough.
+        for step in length * 0.5 ** np.arange(1, _HALVINGS + 1):
             start = Start(height, 0.0, (share + step) * pitch, (share + step) * rate, speed)
             share += step if recovers(robot, scenario, start) else 0.0
         yield float(share * pitch), float(share * rate)

@@ -42,8 +42,7 @@ def _stiffer(robot: Robot, factor: float) -> dict[str, Any]:
     """The file's springs scaled, and an entry for each spring on a joint that only the model declares."""
 
     def scaled(entry: Any) -> Any:
-        stiffness = getattr(entry, "stiffness", 0.0)
-        return dataclasses.replace(entry, stiffness=float(f"{factor * stiffness:.5g}")) if stiffness else entry
+        return dataclasses.replace(entry, stiffness=float(f"{factor * entry.stiffness:.5g}"))
 
     listed, joints = {fold(spring.joint) for spring in robot.file.springs}, robot.parsed.tree.joints
     declared = [joints[name] for name in robot.joint_names if name in joints and fold(name) not in listed]
