@@ -6,18 +6,18 @@ import signal
 import sys
 from collections.abc import Callable, Sequence
 
-from ascento_drake.cli import plot, sim
+from ascento_drake.cli import check, new, plot, run, sim
 from ascento_drake.errors import AscentoError, InputError
 
 DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
-_COMMANDS = (sim, plot)
+_COMMANDS = (sim, run, check, plot, new)
 
 
-def guarded(run: Callable[[], int]) -> int:
+def guarded(job: Callable[[], int]) -> int:
     """Runs a command or an analysis script, and returns its exit status."""
     logging.disable(logging.INFO)  # Drake chatters.
     try:
-        return run()
+        return job()
     except (AscentoError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
         return BAD_INPUT if isinstance(error, InputError) else FAILED
