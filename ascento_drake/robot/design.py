@@ -1,0 +1,113 @@
+"""A robot given by link lengths and masses alone, and the sketch of its leg.
+
+Points in the leg's plane are complex numbers, forwards + i downwards, from the hip. A link's argument is
+then its pitch about the left-pointing axis.
+"""
+
+from dataclasses import dataclass, field
+from types import SimpleNamespace
+from typing import Annotated, Any, Literal
+
+import numpy as np
+
+from ascento_drake.files.schema import Angle, Length, Place, Positive, Range
+from ascento_drake.jit.records import Array
+from ascento_drake.robot.linkage import close_linkage
+from ascento_drake.robot.model import GRAVITY
+
+Mass = Annotated[float, Range(1e-4, 200.0, "Masses are in kilograms, not grams.")]
+BASE_SIZE = (0.8, 0.5)  # The base's length and height, in thighs.
+HINGE_RADIUS = 0.07  # in thighs
+
+
+def _key(meaning: str, **default: Any) -> Any:
+    return field(metadata={"help": meaning}, **default)
+
+
+@dataclass(frozen=True)
+class Design:
+    thigh: Length = _key("m, from the hip motor to the inner joint")
+    shank: Length = _key("m, from the inner joint to the wheel")
+    knee: Length = _key("m, from the inner joint to the knee, at the shank's other end")
+    rod: Length = _key("m, from the knee to the pin on the base")
+    pin: Length = _key("m, from the hip motor to the pin")
+    wheel_radius: Length = _key("m")
+    track: Length = _key("m, between the wheels")
+    base_mass: Mass = _key("kg, with batteries and hip motors")
+    thigh_mass: Mass = _key("kg, each")
+    shank_mass: Mass = _key("kg, each")
+    rod_mass: Mass = _key("kg, each")
+    wheel_mass: Mass = _key("kg, each")
+    hip_torque: Positive = _key("N m, each")
+    wheel_torque: Positive = _key("N m, each")
+    pin_angle: Angle = _key("rad, of the pin above the horizontal, seen from the hip", default=0.785)
+    knees: Literal["backwards", "forwards"] = _key("backwards or forwards", default="backwards")
+    spring: Annotated[float, Range(0.0, 1.5)] = _key("the share of the weight that springs carry", default=0.0)
+
+    @property
+    def mass(self) -> float:
+        return self.base_mass + 2.0 * (self.thigh_mass + self.shank_mass + self.rod_mass + self.wheel_mass)
+
+
+@dataclass(frozen=True)
+class Sketch:
+    """The leg's hinges at an odd number of poses from crouched to tall. The middle one is standing."""
+
+    pin: complex
+    inner: Array
+    knee: Array
+    hub: Array
+
+    @property
+    def middle(self) -> int:
+        return len(self.hub) // 2
+
+    @property
+    def hip_angles(self) -> Array:
+        return np.angle(self.inner / self.inner[self.middle])
+
+    @property
+    def inner_angles(self) -> Array:
+        turn = (self.hub - self.inner) / self.inner
+        return np.angle(turn / turn[self.middle])
+
+
+def _hinges(design: Design, below_horizontal: Array) -> tuple[Sketch, Array]:
+    pin = -design.pin * np.exp(1j * design.pin_angle)
+    links = {name: (getattr(design, key), 0.0) for name, key in (("thigh", "thigh"), ("shank", "knee"), ("rod", "rod"))}
+    linkage: Any = SimpleNamespace(**links, pin=(pin.real, pin.imag), branch=-1.0, centre=(0.0, 0.0))
+    to_knee, *_, transmission = close_linkage(linkage, np.pi - below_horizontal)
+    inner, along = -design.thigh * np.exp(-1j * below_horizontal), np.exp(1j * to_knee)
+    points = [pin, inner, inner + design.knee * along, inner - design.shank * along]
+    return Sketch(*(-np.conj(p) if design.knees == "forwards" else p for p in points)), transmission
+
+
+def sketch(design: Design, place: Place = Place("")) -> Sketch:
+    """The stroke: clear of dead points and of the ground, with the hub moving down more than sideways."""
+    angles = np.linspace(-0.5, 1.5, 401)
+    leg, transmission = _hinges(design, angles)
+    ground, travel = leg.hub.imag + design.wheel_radius, np.gradient(leg.hub, angles)
+    good = (transmission > 0.4) & (travel.imag > np.maximum(np.abs(travel.real), 0.3 * design.thigh))
+    good &= ground > np.maximum(leg.inner.imag, leg.knee.imag) + 3.0 * HINGE_RADIUS * design.thigh
+    good &= (ground > 0.65 * design.thigh) & (leg.hub.imag > 0.35 * design.thigh)
+    edges = np.flatnonzero(np.diff(good, prepend=False, append=False)).reshape(-1, 2)
+    start, stop = max(edges, key=lambda run: run[1] - run[0], default=(0, 0))
+    if stop - start < 20:
+        raise place.error(
+            "with these lengths the linkage cannot close, or does not move the wheel up and down under the hip. "
+            "Proportions that work: thigh 1, shank 1, knee 0.27, rod 1.02, pin 0.49."
+        )
+    return _hinges(design, np.linspace(angles[start], angles[stop - 1], 41))[0]
+
+
+def weight_torques(design: Design, leg: Sketch) -> Array:
+    """What each hip must give against gravity alone, over the stroke."""
+    below_hip = design.thigh_mass * leg.inner + design.shank_mass * (leg.knee + leg.hub)
+    below_hip += design.rod_mass * (leg.pin + leg.knee) + 2.0 * design.wheel_mass * leg.hub
+    return 0.5 * GRAVITY * np.gradient((design.mass * leg.hub - below_hip).imag, leg.hip_angles)
+
+
+def spring(design: Design, leg: Sketch) -> tuple[float, float]:
+    """Stiffness and rest angle of a spring at the inner joint, wound by 2 rad when standing."""
+    torque = (weight_torques(design, leg) / np.gradient(leg.inner_angles, leg.hip_angles))[leg.middle]
+    return float(design.spring * abs(torque) / 2.0), float(2.0 * np.sign(torque))
