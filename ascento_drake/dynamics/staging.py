@@ -10,9 +10,9 @@ from ascento_drake.dynamics.devices import MOTORS, PUSH, SENSORS
 from ascento_drake.dynamics.ground import PIECE, lift, nearest_surface, piece_count
 from ascento_drake.dynamics.world import Motors, Platform, Rough, Side, World
 from ascento_drake.jit.records import Array, fields, pack
-from ascento_drake.robot.arrays import lump
 from ascento_drake.robot.model import BASE, GRAVITY, MODEL, NU, RODS, SHANKS, THIGHS, U_JOINTS, WHEELS
 from ascento_drake.robot.robot import Robot, hip_statics
+from ascento_drake.robot.solids import lump
 from ascento_drake.signals import TRUTH
 
 _WIDE = 8.0  # m: half the width of a platform under both wheels.

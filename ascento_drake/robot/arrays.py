@@ -5,6 +5,7 @@ import numpy as np
 from ascento_drake.jit.records import Array, Record, blank, fields
 from ascento_drake.robot.legs import Leg, chain
 from ascento_drake.robot.model import BASE, BODIES, MODEL, RODS, SHANKS, THIGHS, WHEELS
+from ascento_drake.robot.solids import lump
 from ascento_drake.robot.tree import Tree
 
 
@@ -15,14 +16,6 @@ def body_numbers(tree: Tree, legs: tuple[Leg, Leg]) -> dict[str, int]:
         link: next((numbers[j.name] for j in reversed(chain(tree, link)) if j.name in numbers), BASE)
         for link in tree.links
     }
-
-
-def lump(masses: Array, coms: Array, inertias: Array) -> tuple[float, Array, Array]:
-    """Mass, centre of mass and central inertia of several bodies held together."""
-    mass = float(np.sum(masses))
-    com = masses @ coms / mass if mass > 0 else np.mean(coms, axis=0)
-    spread = np.einsum("k,ki,kj->ij", masses, coms - com, coms - com)
-    return mass, com, np.sum(inertias, axis=0) + np.trace(spread) * np.eye(3) - spread
 
 
 def write_model(tree: Tree, legs: tuple[Leg, Leg], X_BR: Array) -> Array:

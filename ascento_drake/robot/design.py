@@ -4,7 +4,7 @@ Points in the leg's plane are complex numbers, forwards + i downwards, from the 
 then its pitch about the left-pointing axis.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from types import SimpleNamespace
 from typing import Annotated, Any, Literal
 
@@ -20,29 +20,27 @@ BASE_SIZE = (0.8, 0.5)  # The base's length and height, in thighs.
 HINGE_RADIUS = 0.07  # in thighs
 
 
-def _key(meaning: str, **default: Any) -> Any:
-    return field(metadata={"help": meaning}, **default)
-
-
 @dataclass(frozen=True)
 class Design:
-    thigh: Length = _key("m, from the hip motor to the inner joint")
-    shank: Length = _key("m, from the inner joint to the wheel")
-    knee: Length = _key("m, from the inner joint to the knee, at the shank's other end")
-    rod: Length = _key("m, from the knee to the pin on the base")
-    pin: Length = _key("m, from the hip motor to the pin")
-    wheel_radius: Length = _key("m")
-    track: Length = _key("m, between the wheels")
-    base_mass: Mass = _key("kg, with batteries and hip motors")
-    thigh_mass: Mass = _key("kg, each")
-    shank_mass: Mass = _key("kg, each")
-    rod_mass: Mass = _key("kg, each")
-    wheel_mass: Mass = _key("kg, each")
-    hip_torque: Positive = _key("N m, each")
-    wheel_torque: Positive = _key("N m, each")
-    pin_angle: Angle = _key("rad, of the pin above the horizontal, seen from the hip", default=0.785)
-    knees: Literal["backwards", "forwards"] = _key("backwards or forwards", default="backwards")
-    spring: Annotated[float, Range(0.0, 1.5)] = _key("the share of the weight that springs carry", default=0.0)
+    """`ascento new --help` describes the fields."""
+
+    thigh: Length
+    shank: Length
+    knee: Length
+    rod: Length
+    pin: Length
+    wheel_radius: Length
+    track: Length
+    base_mass: Mass
+    thigh_mass: Mass
+    shank_mass: Mass
+    rod_mass: Mass
+    wheel_mass: Mass
+    hip_torque: Positive
+    wheel_torque: Positive
+    pin_angle: Angle = 0.785
+    knees: Literal["backwards", "forwards"] = "backwards"
+    spring: Annotated[float, Range(0.0, 1.5)] = 0.0
 
     @property
     def mass(self) -> float:

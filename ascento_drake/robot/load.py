@@ -35,7 +35,7 @@ def robot_from_file(file: RobotFile, path: Path) -> Robot:
     model_path = path.parent / os.path.expanduser(file.model.replace("\\", "/"))
     if not os.path.isfile(model_path):
         raise Place(path, "model").error(f"there is no file {model_path}. Give its path from the robot file's folder.")
-    return make_robot(file, parse_model(model_path), path)
+    return make_robot(file, parse_model(model_path, file.hips, [spring.joint for spring in file.springs]), path)
 
 
 def robot_to_dict(robot: Robot) -> dict[str, Any]:

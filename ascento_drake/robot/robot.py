@@ -10,10 +10,10 @@ import numpy as np
 
 from ascento_drake.files.schema import Place
 from ascento_drake.jit.records import Array, Record, fields
-from ascento_drake.robot.arrays import lump
 from ascento_drake.robot.file import RobotFile
 from ascento_drake.robot.model import BODIES, GRAVITY, HIP_JOINTS, MODEL, Q_JOINTS, WHEELS
 from ascento_drake.robot.settings import ControlSettings, overlay
+from ascento_drake.robot.solids import lump
 from ascento_drake.robot.stroke import leg_angles, poses
 from ascento_drake.robot.tree import Parsed
 

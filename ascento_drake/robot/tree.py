@@ -1,16 +1,19 @@
 """A model as plain data, whatever its file format.
 
-Every vector and tensor is in the root link's frame with all joints at zero.
+In a `Tree`, every vector and tensor is in the root link's frame with all joints at zero.
 """
 
-import math
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
+from ascento_drake.robot.solids import Solid
+
 Vector = tuple[float, float, float]
 Matrix = tuple[Vector, Vector, Vector]
+Colour = tuple[float, float, float, float]
+GREY = (0.7, 0.7, 0.7, 1.0)
 
 
 @dataclass(frozen=True)
@@ -34,7 +37,7 @@ class Joint:
     name: str
     parent: str
     child: str
-    kind: str = "fixed"  # "revolute", "fixed" or Drake's name for another type
+    kind: str = "fixed"  # "revolute", "fixed", "ball", or the format's name for another type
     origin: Vector = (0.0, 0.0, 0.0)
     axis: Vector = (0.0, 0.0, 1.0)
     lower: float | None = None
@@ -45,6 +48,7 @@ class Joint:
     rest_angle: float = 0.0
     damping: float = 0.0
     armature: float = 0.0
+    drawn: float = 0.0  # The angle in the pose that the model was saved in.
 
 
 @dataclass(frozen=True)
@@ -55,6 +59,7 @@ class Loop:
     point: Vector
     other_link: str
     other_point: Vector
+    joint: str = ""  # Its name, where the model has it as a joint.
 
 
 @dataclass(frozen=True)
@@ -71,8 +76,8 @@ class Geometry:
 
     link: str
     pose: np.ndarray  # 4x4
-    shape: Any  # A Drake Shape.
-    rgba: tuple[float, float, float, float] | None  # None for a collision shape.
+    solid: Solid
+    rgba: Colour | None  # None for a collision shape.
 
 
 @dataclass(frozen=True)
@@ -90,8 +95,3 @@ def vector(values: Any) -> Vector:
 def matrix(values: Any) -> Matrix:
     x, y, z = map(vector, values)
     return x, y, z
-
-
-def real_limit(value: float) -> float | None:
-    """None for the placeholders that exporters write where there is no limit."""
-    return float(value) if math.isfinite(value) and abs(value) < 1e4 else None

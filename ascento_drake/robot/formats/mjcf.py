@@ -1,0 +1,239 @@
+"""MJCF. Drake's parser drops its springs, `ref` and constraints between sites, so it is read here."""
+
+from collections.abc import Iterator
+from pathlib import PurePosixPath
+
+import numpy as np
+
+from ascento_drake.errors import suggest
+from ascento_drake.jit.records import Array
+from ascento_drake.robot.formats.markup import Node
+from ascento_drake.robot.formats.mjcf_settings import ACTUATORS, Settings, expand_includes
+from ascento_drake.robot.formats.parts import (
+    MASSLESS,
+    Frame,
+    Inertia,
+    Parts,
+    Pin,
+    angle_limits,
+    colour,
+    filled,
+    has_size,
+    rating,
+    tensor,
+    together,
+)
+from ascento_drake.robot.solids import Solid, sphere, tube
+from ascento_drake.robot.transforms import about, apply, from_quaternion, pose
+from ascento_drake.robot.tree import Joint, vector
+
+Placed = tuple[Node, Array, str]  # An element, the pose of the <frame> that holds it, and its class.
+_COORDINATES = {"hinge": 1, "slide": 1, "ball": 4, "free": 7}
+
+
+def read_mjcf(root: Node, parts: Parts) -> None:
+    expand_includes(root, parts.path)
+    _Reader(root, parts).read()
+
+
+class _Reader:
+    def __init__(self, root: Node, parts: Parts) -> None:
+        self._root, self._parts, self._settings = root, parts, Settings(root)
+        self._drawn: dict[str, Array] = {}  # Each body's pose as the file draws it, with joints at `ref`.
+        self._sites: dict[str, Frame] = {}
+        self._meshes = {
+            node.get("name") or PurePosixPath(node.word("file", "").replace("\\", "/")).stem: node
+            for node in self._section("asset", "mesh")
+        }
+        self._materials = {node.get("name"): node for node in self._section("asset", "material")}
+
+    def _section(self, section: str, *tags: str) -> list[Node]:
+        return [node for holder in self._root.all(section) for node in holder.all(*tags)]
+
+    def read(self) -> None:
+        bodies = [
+            p for world in self._root.all("worldbody") for p in self._contents(world, "main") if p[0].tag == "body"
+        ]
+        if not bodies:
+            raise self._root.error("has no <body> in its <worldbody>. Give the file that holds the robot.")
+        # The robot is the body with the most joints. The rest is scenery.
+        self._body(max(bodies, key=lambda placed: len(list(placed[0].iter("joint")))), None)
+        self._motors()
+        self._equalities()
+        self._keyframe()
+        for tendon in self._section("tendon", "spatial", "fixed"):
+            self._parts.note("Tendons are not read: {}. Give springs under 'springs'.", tendon.get("name", tendon.tag))
+        if (total := self._settings.compiler.number("settotalmass", -1.0)) > 0:
+            k = total / (sum(mass for mass, _, _ in self._parts.links.values()) or total)
+            self._parts.links = {name: (k * m, com, k * I) for name, (m, com, I) in self._parts.links.items()}
+
+    def _contents(self, holder: Node, inherited: str, X: Array = np.eye(4)) -> Iterator[Placed]:
+        inherited = holder.word("childclass", inherited)
+        for node in holder.all("replicate", "attach")[:1]:
+            raise node.error("is not read. Save the compiled model from MuJoCo, which writes it out.")
+        for node in holder.all("body", "joint", "geom", "site", "inertial", "frame"):
+            if node.tag == "frame":
+                yield from self._contents(node, inherited, X @ self._settings.pose(node))
+            else:
+                yield (node if node.tag == "body" else self._settings.filled(node, inherited)), X, inherited
+
+    def _body(self, placed: Placed, parent: str | None) -> None:
+        body, X_frame, inherited = placed
+        name, X_PB = body.word("name", f"body_{len(self._drawn)}"), X_frame @ self._settings.pose(body)
+        contents = list(self._contents(body, inherited))
+
+        def each(tag: str) -> list[tuple[Node, Array]]:
+            return [(node, X) for node, X, _ in contents if node.tag == tag]
+
+        self._parts.add_link(body, name, self._inertia(name, each("inertial"), each("geom")))
+        self._drawn[name] = X_PB if parent is None else self._drawn[parent] @ X_PB
+        if parent is not None:  # Whatever joins the robot to the world is dropped.
+            self._joints(body, each("joint"), parent, name, X_PB)
+        for site, X in each("site"):
+            self._sites[site.word("name", "")] = name, X @ self._settings.pose(site)
+        for child in contents:
+            if child[0].tag == "body":
+                self._body(child, name)
+
+    def _joints(self, body: Node, joints: list[tuple[Node, Array]], parent: str, name: str, X_PB: Array) -> None:
+        """Several joints in one body become a chain through massless links."""
+        if not joints:
+            self._parts.add_joint(body, Joint(f"{name} (fixed)", parent, name), X_PB)
+        for index, (node, X) in enumerate(joints):
+            child = name if index == len(joints) - 1 else f"{name} ({index})"
+            if child != name:
+                self._parts.add_link(node, child, MASSLESS)
+            kind, unit = node.word("type", "hinge"), self._settings.radian
+            origin, axis = apply(X, node.numbers("pos", "0 0 0")), X[:3, :3] @ node.direction("axis", "0 0 1")
+            limits = self._settings.limits(node, "range", "limited") if kind == "hinge" else None
+            ref = unit * node.number("ref", 0.0) if kind == "hinge" else 0.0
+            joint = Joint(
+                node.word("name", f"{child} (joint)"),
+                parent,
+                child,
+                {"hinge": "revolute", "slide": "prismatic"}.get(kind, kind),
+                vector(origin),
+                vector(axis),
+                **({} if limits is None else angle_limits(node, *(unit * limits))),
+                effort=rating(_bound(self._settings.limits(node, "actuatorfrcrange", "actuatorfrclimited"))),
+                stiffness=node.amount("stiffness"),
+                rest_angle=unit * node.number("springref", 0.0),
+                damping=node.amount("damping"),
+                armature=node.amount("armature"),
+                drawn=ref,
+            )
+            self._parts.add_joint(node, joint, X_PB @ pose(origin, about(axis, -ref)) @ pose(-origin))
+            self._parts.note_friction(joint.name, node.number("frictionloss", 0.0))
+            parent, X_PB = child, np.eye(4)
+
+    def _inertia(self, name: str, given: list[tuple[Node, Array]], geoms: list[tuple[Node, Array]]) -> Inertia:
+        """Adds the body's shapes on the way, since they may be what gives it mass."""
+        compiler, fillings = self._settings.compiler, []
+        from_geoms = {"true": bool(geoms), "false": False}.get(compiler.word("inertiafromgeom", "auto"), not given)
+        first, last = compiler.numbers("inertiagrouprange", "0 5", 2)
+        for node, X in geoms:
+            (solid, X_GS), group = self._solid(node), node.number("group", 0)
+            X = X @ self._settings.pose(node) @ X_GS
+            material = self._materials.get(node.get("material", ""), node)
+            rgba = colour((node if "rgba" in node.attrib else material).numbers("rgba", "", None))
+            if group < 3 and rgba[3] > 0:
+                self._parts.add_shape(name, X, solid, rgba)
+            if node.number("contype", 1) or node.number("conaffinity", 1):
+                self._parts.add_shape(name, X, solid, None)
+            mass, density = node.amount("mass") if "mass" in node.attrib else None, node.amount("density", 1000.0)
+            if from_geoms and first <= group <= last and (density if mass is None else mass):
+                if solid is None or not has_size(solid):
+                    raise node.error(f"gives '{name}' its mass, but its size or mesh is missing. Add an <inertial>.")
+                fillings.append(filled(node, X, solid, density, mass))
+        mass, com, inertia = together(fillings)
+        if given and not fillings:
+            node, X = given[0][0], given[0][1] @ self._settings.pose(given[0][0])
+            full = "fullinertia" in node.attrib
+            inertia = tensor(*(node.numbers("fullinertia", count=6) if full else node.numbers("diaginertia", "0 0 0")))
+            mass, com, inertia = node.amount("mass", None), X[:3, 3], X[:3, :3] @ inertia @ X[:3, :3].T
+        moments, axes = np.linalg.eigh(inertia)
+        if least := compiler.amount("boundinertia"):
+            moments = np.maximum(moments, least)
+        if compiler.get("balanceinertia") == "true" and moments[0] + moments[1] < moments[2]:
+            moments[:] = moments.mean()
+        return max(mass, compiler.amount("boundmass")), com, (axes * moments) @ axes.T
+
+    def _solid(self, geom: Node) -> tuple[Solid | None, Array]:
+        """A geom's shape, and that shape's pose in it."""
+        if "mesh" in geom.attrib:
+            return self._mesh(geom)
+        kind, size = geom.word("type", "sphere"), np.r_[geom.numbers("size", "", None), 0.0, 0.0, 0.0][:3]
+        if "fromto" in geom.attrib:
+            half = 0.5 * np.linalg.norm(np.diff(geom.numbers("fromto", count=6).reshape(2, 3), axis=0))
+            size = np.array([size[0], half if kind in ("capsule", "cylinder") else size[0], half])
+        solids = {"sphere": sphere(size[0]), "box": Solid("box", size), "ellipsoid": Solid("ellipsoid", size)}
+        return (tube(kind, size[0], 2.0 * size[1]) if kind in ("capsule", "cylinder") else solids.get(kind)), np.eye(4)
+
+    def _mesh(self, geom: Node) -> tuple[Solid | None, Array]:
+        if (name := geom.word("mesh")) not in self._meshes:
+            raise geom.error(f"unknown mesh '{name}'. {suggest(name, self._meshes)}")
+        mesh, compiler = self._settings.filled(self._meshes[name]), self._settings.compiler
+        file = PurePosixPath(compiler.word("meshdir", compiler.word("assetdir", "")), mesh.word("file", name))
+        scale, R = mesh.numbers("scale", "1 1 1"), from_quaternion(mesh.direction("refquat", "1 0 0 0", 4))
+        return self._parts.mesh(str(file), scale), pose(rotation=R.T) @ pose(-scale * mesh.numbers("refpos", "0 0 0"))
+
+    def _motors(self) -> None:
+        """A joint's torque limit is that of its strongest actuator, within the joint's own."""
+        torques: dict[str, float] = {}
+        for written in self._section("actuator", *ACTUATORS):
+            node = self._settings.filled(written, kind="motor")
+            force = _bound(self._settings.limits(node, "forcerange", "forcelimited"))
+            if node.tag == "motor" or (node.tag == "general" and node.get("biastype", "none") == "none"):
+                gain = 1.0 if node.tag == "motor" else abs(node.numbers("gainprm", "1", None)[0])
+                force = min(force, gain * _bound(self._settings.limits(node, "ctrlrange", "ctrllimited")))
+            joint = node.get("joint") or node.get("jointinparent", "")
+            if torque := rating(force * abs(float(node.numbers("gear", "1", None)[0]))):
+                torques[joint] = max(torque, torques.get(joint, 0.0))
+        for name in torques.keys() & self._parts.edges.keys():
+            self._parts.change_joint(name, effort=min(torques[name], self._parts.edges[name].joint.effort or np.inf))
+
+    def _site(self, node: Node, key: str) -> Frame:
+        if (name := node.word(key)) not in self._sites:
+            raise node.error(f"unknown site '{name}'. {suggest(name, self._sites)}")
+        return self._sites[name]
+
+    def _equalities(self) -> None:
+        for index, node in enumerate(self._section("equality", "connect", "weld", "joint", "tendon")):
+            if node.tag in ("joint", "tendon"):
+                self._parts.note("Equalities of type {} are not read. A leg's joints follow from its loop.", node.tag)
+                continue
+            if "site1" in node.attrib:
+                if node.tag == "weld" and not {node.get("site1"), node.get("site2")} <= self._sites.keys():
+                    continue  # A test stand.
+                (a, X_A), (b, X_B) = self._site(node, "site1"), self._site(node, "site2")
+            elif "world" in (node.word("body1"), node.word("body2", "world")) or (node.tag == "weld" and not {node.get("body1"), node.get("body2")} <= self._drawn.keys()):
+                continue
+            else:
+                a, b = (self._parts.link(node, node.word(key)) for key in ("body1", "body2"))
+                X_A = pose(node.numbers("anchor")) if node.tag == "connect" else np.eye(4)
+                X_B = np.linalg.solve(self._drawn[b], self._drawn[a] @ X_A)
+                if (given := node.numbers("relpose", "0 0 0 0 0 0 0", 7))[3:].any():
+                    X_A, X_B = pose(given[:3], from_quaternion(given[3:])), pose(node.numbers("anchor", "0 0 0"))
+            if node.tag == "connect":
+                self._parts.pins.append(Pin(a, X_A[:3, 3], b, X_B[:3, 3]))
+            else:
+                self._parts.add_joint(node, Joint(f"weld ({index})", a, b), X_A @ np.linalg.inv(X_B))
+
+    def _keyframe(self) -> None:
+        """The first keyframe is usually a standing pose, which tells how the legs assemble."""
+        keys = [key for key in self._section("keyframe", "key") if "qpos" in key.attrib]
+        if not keys:
+            return
+        qpos, at, angles = keys[0].numbers("qpos", count=None), 0, {}
+        bodies = [body for world in self._root.all("worldbody") for body in world.iter("body")]
+        for joint in (joint for body in bodies for joint in body if joint.tag in ("joint", "freejoint")):
+            angles[joint.get("name", "")] = at
+            at += _COORDINATES.get(joint.get("type", "free" if joint.tag == "freejoint" else "hinge"), 1)
+        if at == len(qpos):
+            for name, index in angles.items():
+                self._parts.change_joint(name, drawn=float(qpos[index]))
+
+
+def _bound(limits: Array | None) -> float:
+    """The most that a range allows in both directions."""
+    return np.inf if limits is None else float(np.abs(limits).min())

@@ -1,0 +1,174 @@
+"""What a reader collects from a model, before it is joined into a tree. Each part is in its own link's frame."""
+
+import dataclasses
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ascento_drake.errors import suggest
+from ascento_drake.jit.records import Array
+from ascento_drake.robot.formats.markup import Node
+from ascento_drake.robot.formats.meshes import KINDS, MAX_BYTES, find_mesh, read_mesh
+from ascento_drake.robot.solids import Solid, lump
+from ascento_drake.robot.transforms import apply
+from ascento_drake.robot.tree import GREY, Colour, Geometry, Joint
+
+MAX_LINKS = 500
+MAX_SHAPES = 2000
+PLACEHOLDER = 1e4  # Exporters write a limit this large, or zero, where there is none.
+
+Inertia = tuple[float, Array, Array]  # mass, centre of mass, central inertia
+Frame = tuple[str, Array]  # link, pose in that link
+MASSLESS: Inertia = (0.0, np.zeros(3), np.zeros((3, 3)))
+
+
+@dataclass(frozen=True, eq=False)
+class Edge:
+    """A joint as written, with its origin and axis in the child's frame."""
+
+    joint: Joint
+    X_PC: Array  # At zero.
+
+
+@dataclass(frozen=True, eq=False)
+class Pin:
+    """A constraint that holds two points together."""
+
+    link: str
+    point: Array
+    other_link: str
+    other_point: Array | None = None  # None is where `point` is in the zero pose.
+
+
+@dataclass(frozen=True, eq=False)
+class Bushing:
+    """Between links that share a joint it is a torsion spring. Between others it closes a loop."""
+
+    frames: tuple[Frame, Frame]
+    torque_stiffness: Array
+    force_stiffness: Array
+
+
+@dataclass
+class Parts:
+    path: Path
+    links: dict[str, Inertia] = field(default_factory=dict)
+    edges: dict[str, Edge] = field(default_factory=dict)
+    pins: list[Pin] = field(default_factory=list)
+    bushings: list[Bushing] = field(default_factory=list)
+    geometry: list[Geometry] = field(default_factory=list)
+    _notices: dict[str, dict[str, None]] = field(default_factory=dict)
+    _meshes: dict[Path, Any] = field(default_factory=dict)
+
+    def note(self, sentence: str, name: str) -> None:
+        """Notices with the same sentence are told once, with all their names in place of its {}."""
+        self._notices.setdefault(sentence, {})[name] = None
+
+    def notices(self) -> tuple[str, ...]:
+        return tuple(sentence.format(listed(names)) for sentence, names in self._notices.items())
+
+    def add_link(self, node: Node, name: str, inertia: Inertia) -> None:
+        if name in self.links:
+            raise node.error(f"there are two links named '{name}'. Rename one.")
+        if len(self.links) >= MAX_LINKS:
+            raise node.error(f"passes the limit of {MAX_LINKS} links. Merge the parts that are fixed to each other.")
+        self.links[name] = inertia
+
+    def add_joint(self, node: Node, joint: Joint, X_PC: Array | None = None) -> None:
+        if joint.name in self.edges:
+            raise node.error(f"there are two joints named '{joint.name}'. Rename one.")
+        if len(self.edges) >= 2 * MAX_LINKS:
+            raise node.error(f"passes the limit of {2 * MAX_LINKS} joints. Simplify the model.")
+        if self.link(node, joint.parent) == self.link(node, joint.child):
+            raise node.error(f"joins '{joint.child}' to itself. Name two links.")
+        self.edges[joint.name] = Edge(joint, np.eye(4) if X_PC is None else X_PC)
+
+    def change_joint(self, name: str, **values: Any) -> None:
+        if edge := self.edges.get(name):
+            self.edges[name] = Edge(dataclasses.replace(edge.joint, **values), edge.X_PC)
+
+    def link(self, node: Node, name: str) -> str:
+        if name not in self.links:
+            raise node.error(f"unknown link '{name}'. {suggest(name, self.links)}")
+        return name
+
+    def add_shape(self, link: str, X: Array, solid: Solid | None, rgba: Colour | None) -> None:
+        """A collision shape if it has no colour."""
+        if solid is None:
+            return
+        if len(self.geometry) >= MAX_SHAPES:
+            self.note(f"Shapes past the limit of {MAX_SHAPES} are left out, on {{}}.", link)
+        elif has_size(solid):
+            self.geometry.append(Geometry(link, X, solid, rgba))
+        else:
+            self.note("Shapes of zero size are left out, on {}.", link)
+
+    def mesh(self, name: str, scale: Array) -> Solid | None:
+        path = find_mesh(name, self.path.parent)
+        if path is None:
+            self.note("These meshes were not found, and are left out: {}. Put them beside the model.", name)
+            return None
+        if path not in self._meshes:
+            self._meshes[path] = read_mesh(path)
+        if self._meshes[path] is None:
+            mend = f"Save them as {', '.join(KINDS)}, below {MAX_BYTES >> 20} MiB."
+            self.note(f"These meshes cannot be read, and are left out: {{}}. {mend}", name)
+            return None
+        return Solid("mesh", scale, self._meshes[path])
+
+    def note_friction(self, joint: str, friction: float) -> None:
+        if friction:
+            self.note("Dry friction in {} is not read. For motors, give hip_friction and wheel_friction.", joint)
+
+
+def has_size(solid: Solid) -> bool:
+    return bool(np.all((np.abs(solid.half) if solid.kind == "mesh" else solid.half) > 1e-7))
+
+
+def listed(names: Iterable[str], most: int = 6) -> str:
+    every = list(names)
+    return ", ".join(every[:most]) + (f" and {len(every) - most} more" if len(every) > most else "")
+
+
+def colour(values: Array) -> Colour:
+    r, g, b, a = np.clip([*values, *GREY[len(values) :]][:4], 0.0, 1.0).tolist()
+    return r, g, b, a
+
+
+def rating(value: float) -> float | None:
+    """A torque or speed limit, or None for a placeholder."""
+    return float(value) if 0.0 < value < PLACEHOLDER else None
+
+
+def angle_limits(node: Node, lower: float, upper: float) -> dict[str, Any]:
+    if lower > upper:
+        raise node.error(f"the lower limit {lower:g} is above the upper, {upper:g}. Swap them.")
+    limits = {"lower": lower, "upper": upper}
+    return {key: float(value) for key, value in limits.items() if lower < upper and abs(value) < PLACEHOLDER}
+
+
+def tensor(xx: float, yy: float, zz: float, xy: float = 0.0, xz: float = 0.0, yz: float = 0.0) -> Array:
+    return np.array([[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]])
+
+
+def inertial(mass: float, X: Array, moments: Node) -> Inertia:
+    """As URDF and SDFormat write it."""
+    I = tensor(*(moments.number(key, 0.0) for key in ("ixx", "iyy", "izz", "ixy", "ixz", "iyz")))
+    return mass, X[:3, 3], X[:3, :3] @ I @ X[:3, :3].T
+
+
+def filled(node: Node, X: Array, solid: Solid, density: float, mass: float | None = None) -> Inertia:
+    """A shape of uniform density."""
+    try:
+        volume, centre, unit = solid.unit_inertia()
+    except Exception:  # Qhull's, for a flat mesh.
+        raise node.error("has no volume to take an inertia from. Give its link an <inertial>.") from None
+    mass = density * volume if mass is None else mass
+    return mass, apply(X, centre), mass * X[:3, :3] @ unit @ X[:3, :3].T
+
+
+def together(inertias: list[Inertia]) -> Inertia:
+    return lump(*map(np.array, zip(*inertias, strict=True))) if inertias else MASSLESS

@@ -1,0 +1,72 @@
+"""What the robot looks like and collides with: the model's shapes, or plain ones where it has none."""
+
+import numpy as np
+
+from ascento_drake.jit.records import Array
+from ascento_drake.robot.model import BASE, BODIES, JOINTS, WHEELS
+from ascento_drake.robot.robot import Robot
+from ascento_drake.robot.solids import Solid, sphere, tube
+from ascento_drake.robot.stroke import poses
+from ascento_drake.robot.transforms import pose, z_onto
+from ascento_drake.robot.tree import GREY, Colour
+
+Placed = tuple[int, Array, Solid, Colour | None]  # body, pose in B with all joints at zero, solid, colour
+_DARK = (0.15, 0.16, 0.19, 1.0)
+
+
+def _given(robot: Robot, visual: bool) -> list[Placed]:
+    return [
+        (robot.body_of[g.link], robot.X_BR @ g.pose, g.solid, g.rgba)
+        for g in robot.parsed.geometry
+        if (g.rgba is not None) == visual
+    ]
+
+
+def appearance(robot: Robot) -> list[Placed]:
+    """Each body's visual shapes, or else its collision shapes, or else plain ones."""
+    choices = _given(robot, True), [(*shape[:3], GREY) for shape in _given(robot, False)], _plain(robot)
+    return [
+        shape
+        for body in range(BODIES)
+        for shape in next((own for shapes in choices if (own := [s for s in shapes if s[0] == body])), [])
+    ]
+
+
+def hull(robot: Robot) -> list[Placed]:
+    """What can touch the ground besides the wheels. A base without collision shapes gets a box."""
+    shapes = [shape for shape in _given(robot, False) if shape[0] not in WHEELS]
+    if not any(shape[0] == BASE for shape in shapes):
+        shapes.append((BASE, *_base_box(robot), None))
+    return shapes
+
+
+def _base_box(robot: Robot) -> tuple[Array, Solid]:
+    """The box with the base's inertia, cut down so that it clears the ground at the lowest height."""
+    model, low = robot.model, robot.height_range[0]
+    moments = np.diag(model.inertia[BASE]) / model.mass[BASE]
+    half = np.sqrt(np.maximum(1.5 * (moments.sum() - 2.0 * moments), 0.0))
+    half = np.maximum(np.minimum(half, np.array([0.7, 1.0, 0.4]) * (low + model.com[BASE, 2])), 0.05 * low)
+    return pose(model.com[BASE]), Solid("box", half)
+
+
+def _plain(robot: Robot) -> list[Placed]:
+    """A box, a bar between each two hinges of a link, and discs."""
+    model, r = robot.model, robot.wheel_radius
+    origins, thickness = poses(model, np.zeros((1, JOINTS))).origins[0], 0.025 * robot.standing_height
+    shapes: list[Placed] = [(BASE, *_base_box(robot), GREY)]
+    ends = [(model.parent[body], origins[body]) for body in range(1, BODIES)]
+    ends += [(k, origins[k] + p) for k, p in zip(model.loop_body.ravel(), model.loop_point.reshape(4, 3), strict=True)]
+    for body, end in ends:
+        start = model.com[BASE] if body == BASE else origins[body]
+        if (length := float(np.linalg.norm(end - start))) > thickness:
+            shapes.append(
+                (body, pose((start + end) / 2, z_onto(end - start)), tube("capsule", thickness, length), GREY)
+            )
+        shapes.append((body, pose(end), sphere(1.5 * thickness), _DARK))
+    for body in WHEELS:
+        X = pose(origins[body], z_onto(model.axis[body]))
+        shapes += [
+            (body, X, tube("cylinder", r, 0.3 * r), _DARK),
+            (body, X, Solid("box", r * np.r_[0.7, 0.1, 0.2]), GREY),
+        ]
+    return shapes

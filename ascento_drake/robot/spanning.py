@@ -1,0 +1,127 @@
+"""Joins a model's parts into a tree that starts at the base, cutting the loops that its joints close."""
+
+import dataclasses
+from collections.abc import Collection
+
+import numpy as np
+
+from ascento_drake.errors import InputError
+from ascento_drake.files.schema import fold
+from ascento_drake.jit.records import Array
+from ascento_drake.robot.formats.parts import Bushing, Edge, Parts, Pin, listed
+from ascento_drake.robot.transforms import apply
+from ascento_drake.robot.tree import Joint, Link, Loop, Parsed, Tree, matrix, vector
+
+
+class _Groups:
+    """Sets of links that are joined."""
+
+    def __init__(self, links: Collection[str]) -> None:
+        self.of = {link: link for link in links}
+
+    def join(self, joint: Joint) -> bool:
+        """False if its links were joined already."""
+        kept, gone = self.of[joint.parent], self.of[joint.child]
+        self.of = {link: kept if group == gone else group for link, group in self.of.items()}
+        return kept != gone
+
+
+def span(parts: Parts, hips: Collection[str] = (), keep: Collection[str] = ()) -> Parsed:
+    """`hips` tell which link is the base. No loop is cut at them, nor if it can be helped at those in `keep`."""
+    if not parts.links:
+        raise InputError(f"{parts.path}: has no links. Give the file that holds the robot.")
+    edges, groups, rigid = list(parts.edges.values()), _Groups(parts.links), _Groups(parts.links)
+    for edge in edges:
+        if edge.joint.kind == "fixed":
+            rigid.join(edge.joint)
+    hips, keep = set(map(fold, hips)), set(map(fold, keep))
+    sprung = [{rigid.of[link] for link, _ in bushing.frames} for bushing in parts.bushings]
+
+    def worth(edge: Edge) -> tuple[bool, ...]:
+        j = edge.joint
+        spring = fold(j.name) in keep or j.stiffness > 0 or {rigid.of[j.parent], rigid.of[j.child]} in sprung
+        return j.kind == "fixed", fold(j.name) in hips, spring, j.kind != "ball", j.lower is not None, j.damping > 0
+
+    kept = [edge for edge in sorted(edges, key=worth, reverse=True) if groups.join(edge.joint)]
+    cut = [edge for edge in edges if edge not in kept and edge.joint.kind != "fixed"]
+    root = _root(parts, rigid, groups, [edge.joint for edge in edges if fold(edge.joint.name) in hips])
+    X, joints = _walk(root, kept)
+    if spare := [name for name, (mass, _, _) in parts.links.items() if name not in X and mass > 0]:
+        raise InputError(f"{parts.path}: no joint leads from '{root}' to {listed(spare)}. Join them, or remove them.")
+
+    links = {}
+    for name in X:
+        (mass, com, inertia), R = parts.links[name], X[name][:3, :3]
+        links[name] = Link(
+            name, vector(X[name][:3, 3]), matrix(R), mass, vector(apply(X[name], com)), matrix(R @ inertia @ R.T)
+        )
+    pins = [(pin, "") for pin in parts.pins]
+    for edge in cut:
+        j = edge.joint
+        pins.append((Pin(j.child, np.array(j.origin), j.parent, apply(edge.X_PC, j.origin)), j.name))
+        if j.stiffness or j.damping or j.lower is not None:
+            parts.note("A loop is cut at {}, so the spring, damping and limits there are not used.", j.name)
+    for bushing in parts.bushings:
+        (a, X_A), (c, X_C) = bushing.frames
+        ends = {rigid.of.get(a), rigid.of.get(c)}
+        across = [
+            j for j in joints.values() if j.kind == "revolute" and {rigid.of[j.parent], rigid.of[j.child]} == ends
+        ]
+        if across:
+            joints[across[0].name] = _with_spring(across[0], bushing, X, rigid.of[across[0].parent] == rigid.of[a])
+        elif bushing.force_stiffness.any():
+            pins.append((Pin(a, X_A[:3, 3], c, X_C[:3, 3]), ""))
+    loops = tuple(_loop(pin, links, name) for pin, name in pins if pin.link in X and pin.other_link in X)
+    geometry = tuple(dataclasses.replace(g, pose=X[g.link] @ g.pose) for g in parts.geometry if g.link in X)
+    return Parsed(Tree(root, links, joints, loops), geometry, parts.notices())
+
+
+def _root(parts: Parts, rigid: _Groups, groups: _Groups, hips: list[Joint]) -> str:
+    """The model's root link if it is part of the base, else the base's topmost link."""
+    joints = [edge.joint for edge in parts.edges.values()]
+    shared = set.intersection(*({rigid.of[j.parent], rigid.of[j.child]} for j in hips)) if len(hips) > 1 else set()
+    if len(shared) == 1:
+        names = [name for name in parts.links if rigid.of[name] in shared]
+    else:
+        largest = max(groups.of.values(), key=list(groups.of.values()).count)
+        names = [name for name in parts.links if groups.of[name] == largest]
+    children = {j.child for j in joints}
+    held = {j.child for j in joints if j.parent in names}
+    return min(names, key=lambda name: (name in held, name in children, -parts.links[name][0]))
+
+
+def _walk(root: str, edges: list[Edge]) -> tuple[dict[str, Array], dict[str, Joint]]:
+    """Each link's pose, and the joints turned to point away from the root. Their angles keep their signs."""
+    X, joints, queue = {root: np.eye(4)}, {}, [root]
+    for link in queue:
+        for edge in edges:
+            j = edge.joint
+            if link not in (j.parent, j.child) or j.name in joints:
+                continue
+            far, sign = (j.child, 1.0) if link == j.parent else (j.parent, -1.0)
+            X[far] = X[link] @ (edge.X_PC if sign > 0 else np.linalg.inv(edge.X_PC))
+            origin, axis = vector(apply(X[j.child], j.origin)), vector(sign * X[j.child][:3, :3] @ j.axis)
+            joints[j.name] = dataclasses.replace(j, parent=link, child=far, origin=origin, axis=axis)
+            queue.append(far)
+    return X, joints
+
+
+def _loop(pin: Pin, links: dict[str, Link], name: str) -> Loop:
+    point = links[pin.link].locate(pin.point)
+    other = point if pin.other_point is None else links[pin.other_link].locate(pin.other_point)
+    return Loop(pin.link, point, pin.other_link, other, name)
+
+
+def _with_spring(joint: Joint, bushing: Bushing, X: dict[str, Array], from_parent: bool) -> Joint:
+    R_A, R_C = ((X[link] @ X_LF)[:3, :3] for link, X_LF in bushing.frames)
+    k = int(np.argmax(np.abs(R_A.T @ joint.axis)))  # The bushing's axis that lies along the joint's.
+    i, j = (k + 1) % 3, (k + 2) % 3
+    wound = np.arctan2(R_A[:, j] @ R_C[:, i], R_A[:, i] @ R_C[:, i])
+    rest = -wound * np.sign(R_A[:, k] @ joint.axis) * (1 if from_parent else -1)
+    added = max(float(bushing.torque_stiffness[k]), 0.0)
+    if not added:
+        return joint
+    total = joint.stiffness + added
+    return dataclasses.replace(
+        joint, stiffness=total, rest_angle=float(joint.stiffness * joint.rest_angle + added * rest) / total
+    )
