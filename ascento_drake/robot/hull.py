@@ -25,11 +25,11 @@ def _given(robot: Robot, visual: bool) -> list[Placed]:
 def appearance(robot: Robot) -> list[Placed]:
     """Each body's visual shapes, or else its collision shapes, or else plain ones."""
     choices = _given(robot, True), [(*shape[:3], GREY) for shape in _given(robot, False)], _plain(robot)
-    return [
-        shape
-        for body in range(BODIES)
-        for shape in next((own for shapes in choices if (own := [s for s in shapes if s[0] == body])), [])
-    ]
+    shown: list[Placed] = []
+    for shapes in choices:
+        covered = {shape[0] for shape in shown}
+        shown += [shape for shape in shapes if shape[0] not in covered]
+    return shown
 
 
 def hull(robot: Robot) -> list[Placed]:

@@ -206,7 +206,9 @@ class _Reader:
                 if node.tag == "weld" and not {node.get("site1"), node.get("site2")} <= self._sites.keys():
                     continue  # A test stand.
                 (a, X_A), (b, X_B) = self._site(node, "site1"), self._site(node, "site2")
-            elif "world" in (node.word("body1"), node.word("body2", "world")) or (node.tag == "weld" and not {node.get("body1"), node.get("body2")} <= self._drawn.keys()):
+            elif "world" in (node.word("body1"), node.word("body2", "world")) or (
+                node.tag == "weld" and not {node.get("body1"), node.get("body2")} <= self._drawn.keys()
+            ):
                 continue
             else:
                 a, b = (self._parts.link(node, node.word(key)) for key in ("body1", "body2"))

@@ -24,7 +24,7 @@ JOINT_MARK = "__joint"  # Ends a joint's name in a skeleton if a link has the sa
 
 
 def resolve(parts: Parts, skeleton: Element, kind: str) -> dict[str, Frame]:
-    """Places the joints of `parts`, and returns the frames by name. The plant is never finalized, so loops may close."""
+    """Places the joints of `parts`, and returns the frames by name. Loops may close: nothing is finalized."""
     plant, log = MultibodyPlant(time_step=1e-3), logging.getLogger("drake")
 
     def keep(record: logging.LogRecord) -> bool:
