@@ -5,6 +5,7 @@ import functools
 import math
 import re
 import types
+import unicodedata
 from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 
@@ -30,6 +31,7 @@ NonNegative = Annotated[float, Range(0.0, 1e9)]
 Angle = Annotated[float, Range(-6.3, 6.3, "Angles are in radians, not degrees.")]
 Offset = Annotated[float, Range(-2.0, 2.0, "Lengths are in metres, not millimetres.")]
 Length = Annotated[float, Range(1e-4, 2.0, "Lengths are in metres, not millimetres.")]
+Mass = Annotated[float, Range(1e-4, 200.0, "Masses are in kilograms, not grams.")]
 Point = tuple[Offset, Offset, Offset]
 Version = Annotated[int, Range(1, 1, "The file is for a newer release: upgrade ascento-drake.")]
 
@@ -49,8 +51,8 @@ class Place:
 
 
 def fold(name: str) -> str:
-    """A key or choice without regard to letter case, padding and word separators."""
-    return re.sub(r"[\s_-]+", "", name).casefold()
+    """A key or choice without regard to letter case, padding, word separators and Unicode form."""
+    return re.sub(r"[\s_-]+", "", unicodedata.normalize("NFKC", name)).casefold()
 
 
 def choose(name: str, valid: Iterable[str], place: Place, what: str) -> str:

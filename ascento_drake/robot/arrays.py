@@ -3,6 +3,7 @@
 import numpy as np
 
 from ascento_drake.jit.records import Array, Record, blank, fields
+from ascento_drake.robot.file import RobotFile
 from ascento_drake.robot.legs import Leg, chain
 from ascento_drake.robot.model import BASE, BODIES, MODEL, RODS, SHANKS, THIGHS, WHEELS
 from ascento_drake.robot.solids import lump
@@ -18,7 +19,7 @@ def body_numbers(tree: Tree, legs: tuple[Leg, Leg]) -> dict[str, int]:
     }
 
 
-def write_model(tree: Tree, legs: tuple[Leg, Leg], X_BR: Array) -> Array:
+def write_model(tree: Tree, legs: tuple[Leg, Leg], X_BR: Array, file: RobotFile) -> Array:
     """The geometry, inertia and passive joint terms. X_BR is the root link's pose in the base frame."""
     vector = blank(MODEL)
     model, R = fields(vector, MODEL), X_BR[:3, :3]
@@ -49,7 +50,26 @@ def write_model(tree: Tree, legs: tuple[Leg, Leg], X_BR: Array) -> Array:
     for side, leg in enumerate(legs):
         bodies = [numbers[leg.loop.link], numbers[leg.loop.other_link]]
         _write_loop(model, side, bodies, np.array([locate(leg.loop.point), locate(leg.loop.other_point)]), origins)
+    model.wheel_radius, model.wheel_crown = file.wheel_radius, min(file.wheel_crown, file.wheel_radius)
+    if file.base_mass is not None:
+        model.inertia[BASE] *= file.base_mass / (model.mass[BASE] or 1.0)
+        model.mass[BASE] = file.base_mass
+    if file.base_com is not None:
+        model.com[BASE] = locate(file.base_com)
+    _fill_in_inertias(model)
     return vector
+
+
+def _fill_in_inertias(model: Record) -> None:
+    """A body without mass or inertia would make the open tree's mass matrix singular."""
+    thigh, r = float(np.hypot(*model.linkage[0].thigh)), model.wheel_radius
+    model.mass[:] = np.maximum(model.mass, 1e-4 * model.mass.sum())
+    for body, mass in enumerate(model.mass):
+        if not model.inertia[body].any():
+            disc = 0.25 * r**2 * (np.eye(3) + np.outer(model.axis[body], model.axis[body]))
+            model.inertia[body] = mass * (disc if body in WHEELS else 0.08 * thigh**2 * np.eye(3))
+        least = mass * (1e-3 * thigh) ** 2
+        model.inertia[body] += max(least - np.linalg.eigvalsh(model.inertia[body])[0], 0.0) * np.eye(3)
 
 
 def _write_loop(model: Record, side: int, bodies: list[int], points: Array, origins: Array) -> None:

@@ -10,12 +10,12 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from ascento_drake.files.schema import Angle, Length, Place, Positive, Range
+from ascento_drake.files.schema import Angle, Length, Mass, Place, Positive, Range
 from ascento_drake.jit.records import Array
 from ascento_drake.robot.linkage import close_linkage
 from ascento_drake.robot.model import GRAVITY
+from ascento_drake.robot.stroke import runs
 
-Mass = Annotated[float, Range(1e-4, 200.0, "Masses are in kilograms, not grams.")]
 BASE_SIZE = (0.8, 0.5)  # The base's length and height, in thighs.
 HINGE_RADIUS = 0.07  # in thighs
 
@@ -88,14 +88,13 @@ def sketch(design: Design, place: Place = Place("")) -> Sketch:
     good = (transmission > 0.4) & (travel.imag > np.maximum(np.abs(travel.real), 0.3 * design.thigh))
     good &= ground > np.maximum(leg.inner.imag, leg.knee.imag) + 3.0 * HINGE_RADIUS * design.thigh
     good &= (ground > 0.65 * design.thigh) & (leg.hub.imag > 0.35 * design.thigh)
-    edges = np.flatnonzero(np.diff(good, prepend=False, append=False)).reshape(-1, 2)
-    start, stop = max(edges, key=lambda run: run[1] - run[0], default=(0, 0))
-    if stop - start < 20:
+    stroke = max((angles[run] for run in runs(good)), key=len, default=angles[:0])
+    if len(stroke) < 20:
         raise place.error(
             "with these lengths the linkage cannot close, or does not move the wheel up and down under the hip. "
             "Proportions that work: thigh 1, shank 1, knee 0.27, rod 1.02, pin 0.49."
         )
-    return _hinges(design, np.linspace(angles[start], angles[stop - 1], 41))[0]
+    return _hinges(design, np.linspace(stroke[0], stroke[-1], 41))[0]
 
 
 def weight_torques(design: Design, leg: Sketch) -> Array:

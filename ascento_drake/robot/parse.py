@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ascento_drake.robot.formats.markup import read_xml
 from ascento_drake.robot.formats.mjcf import read_mjcf
-from ascento_drake.robot.formats.parts import Parts
+from ascento_drake.robot.formats.parts import MAX_CONSTRAINTS, Parts
 from ascento_drake.robot.formats.sdf import read_sdf
 from ascento_drake.robot.formats.urdf import read_urdf
 from ascento_drake.robot.spanning import span
@@ -20,4 +20,6 @@ def parse_model(path: Path, hips: Collection[str] = (), keep: Collection[str] = 
     if root.tag not in _READERS:
         raise root.error("is not a model. Give URDF (<robot>), SDFormat (<sdf>) or MJCF (<mujoco>).")
     _READERS[root.tag](root, parts)
+    if max(len(parts.pins), len(parts.bushings), len(parts.edges) - len(parts.links)) > MAX_CONSTRAINTS:
+        raise root.error(f"passes the limit of {MAX_CONSTRAINTS} loops or bushings. Simplify the model.")
     return span(parts, hips, keep)

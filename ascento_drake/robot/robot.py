@@ -124,3 +124,8 @@ def hip_statics(robot: Robot, height: float) -> tuple[Array, Array]:
     energy = GRAVITY * moments @ upright / np.linalg.norm(upright) + springs
     turn = np.diff(angles[:, list(HIP_JOINTS)], axis=0)[0]
     return 2.0 * step / turn, 0.5 * (energy[1] - energy[0]) / turn
+
+
+def hip_load(robot: Robot, height: float) -> float:
+    """The share of its torque that the harder-worked hip needs to hold the robot at a height."""
+    return float(np.max(np.abs(hip_statics(robot, height)[1]) / robot.torque_limits[:2]))

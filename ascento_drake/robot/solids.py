@@ -31,6 +31,15 @@ class Solid:
         end = (_RING if self.kind == "cylinder" else _BALL) * self.half[0]
         return np.vstack([end + self.half[2] * _Z, end - self.half[2] * _Z])
 
+    def reach(self) -> float:
+        """About how far it extends from its frame."""
+        return float(np.abs(self.half * (self.mesh.bounds if self.kind == "mesh" else 1.0)).max())
+
+    def thickness(self) -> float:
+        """About its least extent."""
+        points = self.outline()
+        return float(np.sqrt(max(np.linalg.eigvalsh(np.cov(points.T, bias=True))[0], 0.0)))
+
     def unit_inertia(self) -> tuple[float, Array, Array]:
         """Volume, centre, and central inertia per unit of mass."""
         (a, b, c), centre = self.half, np.zeros(3)
@@ -59,6 +68,10 @@ def sphere(radius: float) -> Solid:
 def tube(kind: Any, radius: float, length: float) -> Solid:
     """A cylinder or a capsule."""
     return Solid(kind, np.array([radius, radius, 0.5 * length]))
+
+
+def tensor(xx: float, yy: float, zz: float, xy: float = 0.0, xz: float = 0.0, yz: float = 0.0) -> Array:
+    return np.array([[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]])
 
 
 def lump(masses: Array, coms: Array, inertias: Array) -> tuple[float, Array, Array]:

@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Collection
+from typing import TypeVar
 
 import numpy as np
 
@@ -10,7 +11,9 @@ from ascento_drake.files.schema import fold
 from ascento_drake.jit.records import Array
 from ascento_drake.robot.formats.parts import Bushing, Edge, Parts, Pin, listed
 from ascento_drake.robot.transforms import apply
-from ascento_drake.robot.tree import Joint, Link, Loop, Parsed, Tree, matrix, vector
+from ascento_drake.robot.tree import Joint, Link, Loop, Parsed, Tree, Vector, matrix, vector
+
+Hinge = TypeVar("Hinge", Joint, Loop)
 
 
 class _Groups:
@@ -61,19 +64,12 @@ def span(parts: Parts, hips: Collection[str] = (), keep: Collection[str] = ()) -
         pins.append((Pin(j.child, np.array(j.origin), j.parent, apply(edge.X_PC, j.origin)), j.name))
         if j.stiffness or j.damping or j.lower is not None:
             parts.note("A loop is cut at {}, so the spring, damping and limits there are not used.", j.name)
+    loops = [_loop(pin, links, name) for pin, name in pins if pin.link in X and pin.other_link in X]
     for bushing in parts.bushings:
-        (a, X_A), (c, X_C) = bushing.frames
-        ends = {rigid.of.get(a), rigid.of.get(c)}
-        across = [
-            j for j in joints.values() if j.kind == "revolute" and {rigid.of[j.parent], rigid.of[j.child]} == ends
-        ]
-        if across:
-            joints[across[0].name] = _with_spring(across[0], bushing, X, rigid.of[across[0].parent] == rigid.of[a])
-        elif bushing.force_stiffness.any():
-            pins.append((Pin(a, X_A[:3, 3], c, X_C[:3, 3]), ""))
-    loops = tuple(_loop(pin, links, name) for pin, name in pins if pin.link in X and pin.other_link in X)
+        if all(link in X for link, _ in bushing.frames):
+            _add_bushing(bushing, X, rigid, links, joints, loops)
     geometry = tuple(dataclasses.replace(g, pose=X[g.link] @ g.pose) for g in parts.geometry if g.link in X)
-    return Parsed(Tree(root, links, joints, loops), geometry, parts.notices())
+    return Parsed(Tree(root, links, joints, tuple(loops)), geometry, parts.notices())
 
 
 def _root(parts: Parts, rigid: _Groups, groups: _Groups, hips: list[Joint]) -> str:
@@ -112,16 +108,40 @@ def _loop(pin: Pin, links: dict[str, Link], name: str) -> Loop:
     return Loop(pin.link, point, pin.other_link, other, name)
 
 
-def _with_spring(joint: Joint, bushing: Bushing, X: dict[str, Array], from_parent: bool) -> Joint:
+def _add_bushing(
+    bushing: Bushing,
+    X: dict[str, Array],
+    rigid: _Groups,
+    links: dict[str, Link],
+    joints: dict[str, Joint],
+    loops: list[Loop],
+) -> None:
+    """As a spring on the hinge between its links, and as that hinge too if there is none."""
+    (a, X_A), (c, X_C) = bushing.frames
+    ends, hinges = {rigid.of[a], rigid.of[c]}, [joint for joint in joints.values() if joint.kind == "revolute"]
+    for j in hinges:
+        if {rigid.of[j.parent], rigid.of[j.child]} == ends:
+            joints[j.name] = _with_spring(j, j.axis, bushing, X, rigid.of[j.parent] == rigid.of[a])
+            return
+    across = [i for i, loop in enumerate(loops) if {rigid.of[loop.link], rigid.of[loop.other_link]} == ends]
+    if not across and bushing.force_stiffness.any():
+        across.append(len(loops))
+        loops.append(_loop(Pin(a, X_A[:3, 3], c, X_C[:3, 3]), links, ""))
+    axes = [j.axis for j in hinges if rigid.of[j.child] in ends]
+    if across and axes:
+        loop = dataclasses.replace(loops[across[0]], axis=axes[0])
+        loops[across[0]] = _with_spring(loop, axes[0], bushing, X, rigid.of[loop.link] == rigid.of[a])
+
+
+def _with_spring(hinge: Hinge, axis: Vector, bushing: Bushing, X: dict[str, Array], from_parent: bool) -> Hinge:
     R_A, R_C = ((X[link] @ X_LF)[:3, :3] for link, X_LF in bushing.frames)
-    k = int(np.argmax(np.abs(R_A.T @ joint.axis)))  # The bushing's axis that lies along the joint's.
+    k = int(np.argmax(np.abs(R_A.T @ axis)))  # The bushing's axis that lies along the hinge's.
     i, j = (k + 1) % 3, (k + 2) % 3
     wound = np.arctan2(R_A[:, j] @ R_C[:, i], R_A[:, i] @ R_C[:, i])
-    rest = -wound * np.sign(R_A[:, k] @ joint.axis) * (1 if from_parent else -1)
+    rest = -wound * np.sign(R_A[:, k] @ axis) * (1 if from_parent else -1)
     added = max(float(bushing.torque_stiffness[k]), 0.0)
     if not added:
-        return joint
-    total = joint.stiffness + added
-    return dataclasses.replace(
-        joint, stiffness=total, rest_angle=float(joint.stiffness * joint.rest_angle + added * rest) / total
-    )
+        return hinge
+    total = hinge.stiffness + added
+    rest = float(hinge.stiffness * hinge.rest_angle + added * rest) / total
+    return dataclasses.replace(hinge, stiffness=total, rest_angle=rest)

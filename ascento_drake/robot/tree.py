@@ -60,6 +60,13 @@ class Loop:
     other_link: str
     other_point: Vector
     joint: str = ""  # Its name, where the model has it as a joint.
+    stiffness: float = 0.0
+    rest_angle: float = 0.0  # of `other_link` against `link`
+    axis: Vector | None = None  # of that angle. None is the hip's.
+
+    def turned(self) -> "Loop":
+        """With its ends swapped, and without its spring."""
+        return Loop(self.other_link, self.other_point, self.link, self.point, self.joint)
 
 
 @dataclass(frozen=True)

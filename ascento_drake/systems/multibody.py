@@ -32,6 +32,7 @@ from pydrake.multibody.tree import (
     SpatialInertia,
 )
 from pydrake.systems.framework import Diagram, DiagramBuilder, LeafSystem
+from pydrake.systems.primitives import MatrixGain
 
 from ascento_drake.dynamics import staging
 from ascento_drake.dynamics.ground import FLOOR, lift, piece_at, piece_count
@@ -70,7 +71,8 @@ def add_robot(plant: Any, model: Record, names: tuple[str, ...]) -> list[Any]:
         )
         if model.stiffness[j]:
             plant.AddForceElement(RevoluteSpring(joints[j], model.rest_angle[j], model.stiffness[j]))
-    for j in MOTOR_JOINTS:
+    # Only an actuator can have a rotor, so a passive joint with an armature gets one that is never driven.
+    for j in dict.fromkeys([*MOTOR_JOINTS, *np.flatnonzero(model.armature)]):
         plant.AddJointActuator(names[j], joints[j]).set_default_rotor_inertia(model.armature[j])
     for (a, b), (p_AP, p_BQ) in zip(model.loop_body, model.loop_point, strict=True):
         plant.AddBallConstraint(bodies[a], p_AP, bodies[b], p_BQ)
@@ -210,7 +212,12 @@ def build_multibody_plant(robot: Robot, world: World = World()) -> Diagram:
     if plank:
         path = builder.AddNamedSystem("plank_path", _PlankPath(motion, step))
         builder.Connect(path.get_output_port(), plant.get_desired_state_input_port(plank.model_instance()))
-    builder.ExportInput(plant.get_actuation_input_port(bodies[BASE].model_instance()), "applied_torques")
+    actuation = plant.get_actuation_input_port(bodies[BASE].model_instance())
+    if actuation.size() > len(MOTOR_JOINTS):
+        padding = builder.AddNamedSystem("idle_rotors", MatrixGain(np.eye(actuation.size(), len(MOTOR_JOINTS))))
+        builder.Connect(padding.get_output_port(), actuation)
+        actuation = padding.get_input_port()
+    builder.ExportInput(actuation, "applied_torques")
     builder.ExportInput(force.get_input_port(), "push")
     builder.ExportOutput(truth.get_output_port(), "truth")
     diagram = builder.Build()

@@ -16,7 +16,8 @@ import numpy as np
 from ascento_drake.files.text import read_bytes
 
 MAX_BYTES = 64 * 1024 * 1024
-KINDS = ("stl", "obj", "dae", "ply", "glb")
+MAX_TRIANGLES = 3_000_000
+KINDS = ("stl", "obj", "dae")
 _SEARCH_PATHS = ("ROS_PACKAGE_PATH", "AMENT_PREFIX_PATH", "GZ_SIM_RESOURCE_PATH", "GAZEBO_MODEL_PATH")
 
 
@@ -49,6 +50,12 @@ def find_mesh(name: str, folder: Path) -> Path | None:
     return None
 
 
+def _multiplies(collada: bytes) -> bool:
+    """Entities and nodes that repeat nodes let a small file stand for a huge one."""
+    text = collada.replace(b"\0", b"")
+    return b"<!ENTITY" in text or len(re.findall(rb"instance_node\s", text)) > 12
+
+
 def read_mesh(path: Path) -> Any:
     """A Trimesh, or None if the file holds no triangles that can be read."""
     import trimesh  # Slow to import.
@@ -60,7 +67,15 @@ def read_mesh(path: Path) -> Any:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            scene = trimesh.load_scene(io.BytesIO(read_bytes(path, MAX_BYTES)), kind, skip_materials=True)
+            data = read_bytes(path, MAX_BYTES)
+            if kind == "dae" and _multiplies(data):
+                return None
+            scene = trimesh.load_scene(io.BytesIO(data), kind, skip_materials=True)
+            if (
+                sum(len(scene.geometry[scene.graph[node][1]].faces) for node in scene.graph.nodes_geometry)
+                > MAX_TRIANGLES
+            ):
+                return None
             whole = scene.to_mesh()
             scale = trimesh.units.unit_conversion(scene.units, "meters") if kind == "dae" and scene.units else 1.0
             mesh = trimesh.Trimesh(whole.vertices * scale, whole.faces)

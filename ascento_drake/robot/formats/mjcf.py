@@ -20,10 +20,9 @@ from ascento_drake.robot.formats.parts import (
     filled,
     has_size,
     rating,
-    tensor,
     together,
 )
-from ascento_drake.robot.solids import Solid, sphere, tube
+from ascento_drake.robot.solids import Solid, sphere, tensor, tube
 from ascento_drake.robot.transforms import about, apply, from_quaternion, pose
 from ascento_drake.robot.tree import Joint, vector
 
@@ -202,13 +201,13 @@ class _Reader:
             if node.tag in ("joint", "tendon"):
                 self._parts.note("Equalities of type {} are not read. A leg's joints follow from its loop.", node.tag)
                 continue
+            ends = {node.get(key) for key in ("site1", "site2", "body1", "body2")} - {None}
+            on_robot = len(ends) == 2 and ends <= self._sites.keys() | self._drawn.keys()
+            if node.tag == "weld" and (not on_robot or node.get("active") == "false"):
+                continue  # A test stand.
             if "site1" in node.attrib:
-                if node.tag == "weld" and not {node.get("site1"), node.get("site2")} <= self._sites.keys():
-                    continue  # A test stand.
                 (a, X_A), (b, X_B) = self._site(node, "site1"), self._site(node, "site2")
-            elif "world" in (node.word("body1"), node.word("body2", "world")) or (
-                node.tag == "weld" and not {node.get("body1"), node.get("body2")} <= self._drawn.keys()
-            ):
+            elif "world" in (node.word("body1"), node.word("body2", "world")):
                 continue
             else:
                 a, b = (self._parts.link(node, node.word(key)) for key in ("body1", "body2"))

@@ -11,13 +11,15 @@ import numpy as np
 from ascento_drake.errors import suggest
 from ascento_drake.jit.records import Array
 from ascento_drake.robot.formats.markup import Node
-from ascento_drake.robot.formats.meshes import KINDS, MAX_BYTES, find_mesh, read_mesh
-from ascento_drake.robot.solids import Solid, lump
+from ascento_drake.robot.formats.meshes import KINDS, MAX_BYTES, MAX_TRIANGLES, find_mesh, read_mesh
+from ascento_drake.robot.solids import Solid, lump, tensor
 from ascento_drake.robot.transforms import apply
 from ascento_drake.robot.tree import GREY, Colour, Geometry, Joint
 
 MAX_LINKS = 500
 MAX_SHAPES = 2000
+MAX_MESHES = 500
+MAX_CONSTRAINTS = 64
 PLACEHOLDER = 1e4  # Exporters write a limit this large, or zero, where there is none.
 
 Inertia = tuple[float, Array, Array]  # mass, centre of mass, central inertia
@@ -61,7 +63,8 @@ class Parts:
     bushings: list[Bushing] = field(default_factory=list)
     geometry: list[Geometry] = field(default_factory=list)
     _notices: dict[str, dict[str, None]] = field(default_factory=dict)
-    _meshes: dict[Path, Any] = field(default_factory=dict)
+    _meshes: dict[str, Any] = field(default_factory=dict)
+    _triangles: int = 0
 
     def note(self, sentence: str, name: str) -> None:
         """Notices with the same sentence are told once, with all their names in place of its {}."""
@@ -107,17 +110,27 @@ class Parts:
             self.note("Shapes of zero size are left out, on {}.", link)
 
     def mesh(self, name: str, scale: Array) -> Solid | None:
-        path = find_mesh(name, self.path.parent)
-        if path is None:
-            self.note("These meshes were not found, and are left out: {}. Put them beside the model.", name)
+        if name not in self._meshes and len(self._meshes) < MAX_MESHES:
+            self._meshes[name] = self._read_mesh(name)
+        if name in self._meshes and self._meshes[name] is None:
             return None
-        if path not in self._meshes:
-            self._meshes[path] = read_mesh(path)
-        if self._meshes[path] is None:
+        self._triangles += len(self._meshes[name].faces) if name in self._meshes else MAX_TRIANGLES + 1
+        if self._triangles > MAX_TRIANGLES:
+            self.note(
+                f"Meshes past the limit of {MAX_MESHES} files or {MAX_TRIANGLES} triangles are left out: {{}}.", name
+            )
+            return None
+        return Solid("mesh", scale, self._meshes[name])
+
+    def _read_mesh(self, name: str) -> Any:
+        if self._triangles > MAX_TRIANGLES:
+            return None
+        if (path := find_mesh(name, self.path.parent)) is None:
+            self.note("These meshes were not found, and are left out: {}. Put them beside the model.", name)
+        elif (mesh := read_mesh(path)) is None:
             mend = f"Save them as {', '.join(KINDS)}, below {MAX_BYTES >> 20} MiB."
             self.note(f"These meshes cannot be read, and are left out: {{}}. {mend}", name)
-            return None
-        return Solid("mesh", scale, self._meshes[path])
+        return path and mesh
 
     def note_friction(self, joint: str, friction: float) -> None:
         if friction:
@@ -148,10 +161,6 @@ def angle_limits(node: Node, lower: float, upper: float) -> dict[str, Any]:
         raise node.error(f"the lower limit {lower:g} is above the upper, {upper:g}. Swap them.")
     limits = {"lower": lower, "upper": upper}
     return {key: float(value) for key, value in limits.items() if lower < upper and abs(value) < PLACEHOLDER}
-
-
-def tensor(xx: float, yy: float, zz: float, xy: float = 0.0, xz: float = 0.0, yz: float = 0.0) -> Array:
-    return np.array([[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]])
 
 
 def inertial(mass: float, X: Array, moments: Node) -> Inertia:

@@ -17,7 +17,7 @@ from pydrake.multibody.tree import FrameIndex
 
 from ascento_drake.errors import InputError, suggest
 from ascento_drake.robot.formats.markup import Node
-from ascento_drake.robot.formats.parts import Bushing, Edge, Frame, Parts, Pin
+from ascento_drake.robot.formats.parts import MAX_LINKS, Bushing, Edge, Frame, Parts, Pin
 from ascento_drake.robot.tree import vector
 
 JOINT_MARK = "__joint"  # Ends a joint's name in a skeleton if a link has the same name.
@@ -25,6 +25,8 @@ JOINT_MARK = "__joint"  # Ends a joint's name in a skeleton if a link has the sa
 
 def resolve(parts: Parts, skeleton: Element, kind: str) -> dict[str, Frame]:
     """Places the joints of `parts`, and returns the frames by name. Loops may close: nothing is finalized."""
+    if len(list(skeleton.iter("frame"))) + len(list(skeleton.iter("model"))) > MAX_LINKS:
+        raise InputError(f"{parts.path}: passes the limit of {MAX_LINKS} frames. Remove those that nothing uses.")
     plant, log = MultibodyPlant(time_step=1e-3), logging.getLogger("drake")
 
     def keep(record: logging.LogRecord) -> bool:

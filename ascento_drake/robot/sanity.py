@@ -1,0 +1,83 @@
+"""Catches wrong units and impossible inertias in a model, and mends what is only left out or rounded."""
+
+import dataclasses
+
+import numpy as np
+
+from ascento_drake.files.schema import Place
+from ascento_drake.robot.formats.parts import listed
+from ascento_drake.robot.legs import Leg
+from ascento_drake.robot.solids import Solid
+from ascento_drake.robot.tree import Geometry, Link, Tree, matrix
+
+_LONGEST, _HEAVIEST = 5.0, 500.0  # m, kg
+_ROUNDING = 2e-6  # kg m^2. Some exporters write six decimals.
+_OVERRIDE = "Mend the model, or give the right value under 'links' in the robot file."
+
+
+def size_of(tree: Tree, place: Place) -> float:
+    """The greatest distance between two hinges, roughly."""
+    origins = [joint.origin for joint in tree.joints.values() if joint.kind == "revolute"]
+    size = float(np.linalg.norm(np.ptp(origins, axis=0)))
+    if not 0.01 < size < _LONGEST:
+        hint = "Lengths are in metres, not millimetres." if size > 1.0 else "Lengths are in metres."
+        raise place.error(f"its joints span {size:.4g} m. {hint} Export it again.")
+    return size
+
+
+def check_hip_limits(legs: tuple[Leg, Leg], place: Place) -> None:
+    for hip in (leg.joints[0] for leg in legs):
+        if hip.lower is None or hip.upper is None:
+            continue
+        problem = f"'{hip.name}' has limits of {hip.lower:.4g} to {hip.upper:.4g} rad."
+        mend = "Mend the model, or give 'hip_range' in the robot file."
+        placeholder = hip.upper - hip.lower >= 180.0 or (hip.upper == -hip.lower == 10.0)
+        if max(-hip.lower, hip.upper) > 6.3 and not placeholder:
+            raise place.error(f"{problem} Angles are in radians, not degrees. {mend}")
+        if hip.upper - hip.lower < 0.06:
+            raise place.error(f'{problem} MJCF takes degrees unless it has <compiler angle="radian"/>. {mend}')
+
+
+def sound_links(tree: Tree, size: float, place: Place) -> Tree:
+    mass = sum(link.mass for link in tree.links.values())
+    if mass > _HEAVIEST:
+        raise place.error(f"its links weigh {mass:.4g} kg. Masses are in kilograms, not grams. {_OVERRIDE}")
+    links = {name: _sound(link, mass, size, place / f"link '{name}'") for name, link in tree.links.items()}
+    return dataclasses.replace(tree, links=links)
+
+
+def _sound(link: Link, total: float, size: float, place: Place) -> Link:
+    if not link.mass:
+        return dataclasses.replace(link, inertia=matrix(np.zeros((3, 3))))
+    if (distance := np.linalg.norm(np.subtract(link.com, link.position))) > max(5.0 * size, 2.0):
+        problem = f"its centre of mass is {distance:.4g} m away."
+        raise place.error(f"{problem} Lengths are in metres, not millimetres. {_OVERRIDE}")
+    moments, axes = np.linalg.eigh(link.inertia)
+    shown = f"the principal moments {', '.join(f'{moment:.3g}' for moment in moments)} kg m^2"
+    if moments[2] > max(9.0 * link.mass, 0.1 * total) * size**2:
+        problem = f"{shown} are impossible for {link.mass:.3g} kg in a robot of this size."
+        raise place.error(f"{problem} Inertias are in kg m^2, not kg mm^2 or g cm^2. {_OVERRIDE}")
+    spread = 0.5 * moments.sum() - moments  # The mass's second moments along the axes.
+    if spread.min() < -max(_ROUNDING, 0.02 * moments[2], 1e-5 * total * size**2):
+        problem = f"{shown} are impossible: none may be negative or exceed the sum of the others."
+        raise place.error(f"{problem} Take them about the centre of mass. {_OVERRIDE}")
+    if spread.min() >= 0.0:
+        return link
+    spread = np.maximum(spread, 0.0)
+    return dataclasses.replace(link, inertia=matrix((axes * (spread.sum() - spread)) @ axes.T))
+
+
+def sound_shapes(geometry: tuple[Geometry, ...], size: float) -> tuple[tuple[Geometry, ...], list[str]]:
+    """The shapes that can belong to a robot of this size, and notices about the others."""
+    kept, scaled, dropped = [], {}, {}
+    for shape in geometry:
+        solid = shape.solid
+        if solid.kind == "mesh" and 10.0 * size < solid.reach() < 1e4 * size:
+            solid, scaled[shape.link] = Solid("mesh", 1e-3 * solid.half, solid.mesh), True
+        if max(solid.reach(), float(np.linalg.norm(shape.pose[:3, 3]))) > max(10.0 * size, 3.0):
+            dropped[shape.link] = True
+        elif shape.rgba or solid.kind != "mesh" or solid.thickness() > 1e-4 * size:
+            kept.append(dataclasses.replace(shape, solid=solid))
+    notices = [f"The meshes of {listed(scaled)} are taken to be in millimetres. Scale them by 0.001."] * bool(scaled)
+    notices += [f"Shapes far larger than the robot, or far from it, are left out: {listed(dropped)}."] * bool(dropped)
+    return tuple(kept), notices
