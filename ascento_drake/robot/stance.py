@@ -72,7 +72,7 @@ def _first_frame(legs: tuple[Leg, Leg], place: Place) -> Array:
 def _stroke(model: Record, side: int, leg: Leg, assembly: Assembly, around: float, place: Place) -> Array:
     """Pairs of height and hip angle, over which the hub moves steadily and the hinges stay off the ground."""
     assembly.apply(model.linkage[side])
-    angles, r = assembly.angles, model.wheel_radius
+    angles, r = np.linspace(assembly.angles[0], assembly.angles[-1], 401), model.wheel_radius
     at, depths = hinges(model, side, angles), -hubs(model, side, angles)[:, 2]
     slope, clearance = np.gradient(depths, angles), (at.lowest - at.hub).real + r
     good = (depths > 0.15 * depths.max()) & (clearance > 0.0)

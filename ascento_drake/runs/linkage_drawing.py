@@ -72,7 +72,7 @@ def plot_linkage(robot: Robot, path: Path) -> None:
     leg.plot(com.real, com.imag, "k+", markersize=12, label="centre of mass, without wheels")
     leg.set(xlabel="forwards from the hip (m)", ylabel="upwards from the hip (m)")
     leg.set_aspect("equal", "datalim")
-    leg.legend(fontsize="small")
+    figure.legend(*leg.get_legend_handles_labels(), loc="outside lower left", ncols=6, frameon=False)
 
     holding = np.abs([hip_statics(robot, height)[1] for height in heights])
     for side, (name, style) in enumerate((("left", "-"), ("right", "--"))):
@@ -84,7 +84,7 @@ def plot_linkage(robot: Robot, path: Path) -> None:
         axis.axvline(robot.standing_height, color="0.45", linestyle=":", label="standing")
     torque.set(ylabel="holding torque per hip (N m)", ylim=(0.0, None))
     torque.legend(fontsize="small")
-    angle.set(xlabel="height (m)", ylabel="shank to rod (degrees); 0 is a dead point", ylim=(0.0, 95.0))
+    angle.set(xlabel="height (m)", ylabel="shank to rod (degrees; 0 is dead)", ylim=(0.0, 95.0))
     # The default font has no glyphs for most scripts.
     figure.suptitle(f"{robot.name if robot.name.isascii() else 'robot'}: {robot.mass:.3g} kg", parse_math=False)
     figure.savefig(path, dpi=100)
