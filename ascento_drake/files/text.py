@@ -4,6 +4,7 @@ Scalars stay strings, so that the schema alone decides what `no` or `1e-3` means
 """
 
 import codecs
+import os
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -25,6 +26,8 @@ _MARKS = [
 
 
 def read_bytes(path: Path, most: int) -> bytes:
+    if os.path.exists(path) and not os.path.isfile(path):  # Reading a pipe or a device might never end.
+        raise InputError(f"{path}: is not a file. Check the path.")
     try:
         with path.open("rb") as file:
             data = file.read(most + 1)

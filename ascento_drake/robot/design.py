@@ -10,8 +10,9 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from ascento_drake.files.schema import Angle, Length, Mass, Place, Positive, Range
+from ascento_drake.files.schema import Angle, Length, Mass, Place, Range
 from ascento_drake.jit.records import Array
+from ascento_drake.robot.file import Torque
 from ascento_drake.robot.linkage import close_linkage
 from ascento_drake.robot.model import GRAVITY
 from ascento_drake.robot.stroke import runs
@@ -36,8 +37,8 @@ class Design:
     shank_mass: Mass
     rod_mass: Mass
     wheel_mass: Mass
-    hip_torque: Positive
-    wheel_torque: Positive
+    hip_torque: Torque
+    wheel_torque: Torque
     pin_angle: Angle = 0.785
     knees: Literal["backwards", "forwards"] = "backwards"
     spring: Annotated[float, Range(0.0, 1.5)] = 0.0

@@ -5,6 +5,8 @@ from typing import Annotated, Any
 
 from ascento_drake.files.schema import Angle, Length, Mass, NonNegative, Offset, Point, Positive, Range, Version
 
+MODEL_SUFFIXES = (".urdf", ".sdf", ".xml", ".mjcf", ".xacro")
+
 AngleRange = tuple[Angle, Angle]
 Winding = Annotated[float, Range(-12.6, 12.6, "Angles are in radians, not degrees.")]
 Moment = Annotated[float, Range(-100.0, 100.0, "Inertias are in kg m^2, not kg mm^2.")]

@@ -1,6 +1,7 @@
 """Writes a URDF and a robot file for a `Design`, and draws seeded random designs."""
 
 import dataclasses
+import os
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
@@ -80,8 +81,8 @@ def _leg(robot: Element, d: Design, leg: Sketch, side: str, outwards: float) -> 
             _shape(link, None, "sphere", (end, 0, 0), radius=hinge)
     across = r**2 / 4 + width**2 / 12
     link = _link(robot, wheel, d.wheel_mass, (0, 0, 0), d.wheel_mass * np.array([across, r**2 / 2, across]))
-    for colour in (_DARK, None):
-        _shape(link, colour, "cylinder", (0, 0, 0), _ACROSS, radius=r, length=width)
+    for paint in (_DARK, None):
+        _shape(link, paint, "cylinder", (0, 0, 0), _ACROSS, radius=r, length=width)
     _shape(link, _ACCENT, "box", (0, 0, 0), size=(1.5 * r, 1.1 * width, 0.2 * r))
 
     inner, knee, hub = (points[leg.middle] for points in (leg.inner, leg.knee, leg.hub))
@@ -146,10 +147,12 @@ def robot_file_text(design: Design, leg: Sketch, model: str) -> str:
 
 def write_robot(design: Design, path: Path, replace: bool = False) -> Path:
     """Writes the robot file `path` and a URDF of the same name beside it. Returns the URDF's path."""
+    if design.track < (least := 0.7 * design.wheel_radius + 2.0 * HINGE_RADIUS * design.thigh):
+        raise Place(path, "--track").error(f"leaves no room for the legs. Use at least {least:.3f} m.")
     leg, model = sketch(design, Place(path)), path.with_suffix(".urdf")
     texts = {model: model_text(design, leg, path.stem), path: robot_file_text(design, leg, model.name)}
     for target in texts:
-        if target.exists() and not replace:
+        if os.path.lexists(target) and not replace:
             raise InputError(f"{target}: exists already. Choose another name, or replace it with --force.")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -170,11 +173,12 @@ def random_design(seed: int) -> Design:
     mass = 1.5 * 20.0 ** between(0, 1)
     thigh = 0.24 * (mass / 10.0) ** (1 / 3) * between(0.6, 1.3)
     radius, shares = thigh * between(0.22, 0.55), between([0.015, 0.02, 0.004, 0.04], [0.04, 0.06, 0.012, 0.18])
+    base_mass, thigh_mass, shank_mass, rod_mass, wheel_mass = mass * np.r_[1.0 - 2.0 * shares.sum(), shares]
     while True:
         shank, knee, rod, pin = thigh * between([0.85, 0.2, 0.85, 0.35], [1.35, 0.5, 1.15, 0.8])
         design = Design(
             *(thigh, shank, knee, rod, pin, radius, thigh * between(1.0, 2.4)),
-            *(mass * np.r_[1.0 - 2.0 * shares.sum(), shares]),
+            *(base_mass, thigh_mass, shank_mass, rod_mass, wheel_mass),
             hip_torque=1.0,
             wheel_torque=0.5 * mass * GRAVITY * radius * between(0.3, 1.2),
             pin_angle=between(0.5, 1.0),

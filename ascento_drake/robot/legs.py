@@ -89,7 +89,7 @@ def _no_loop(tree: Tree, hip: Joint, wheel: Joint, place: Place) -> InputError:
     if per_leg == 3:
         return place.error(f"no loop passes through '{hip.name}'. If its leg is a four-bar, {mend}")
     names = ", ".join(joint.name for joint in chain(tree, wheel.child))
-    kind = "an open five-bar leg, with two motors" if per_leg == 4 else f"a serial leg ({names})"
+    kind = f"a serial leg ({names})" if per_leg < 3 else "an open five-bar leg, or another with several motors"
     return place.error(f"no loop passes through '{hip.name}': this is {kind}. {_ONLY} If it is one, {mend}")
 
 
@@ -125,7 +125,7 @@ def _leg(tree: Tree, loops: list[Loop], hip: Joint, wheel: Joint, place: Place) 
         problem = problem or f"is not a wheel on the linkage of '{hip.name}'. Give both pairs as [left, right]."
         raise (place / "wheels").error(f"'{wheel.name}' {problem}")
     for joint in (*ring, wheel):
-        if (sine := np.linalg.norm(np.cross(joint.axis, hip.axis))) > MAX_SKEW:
+        if (sine := float(np.linalg.norm(np.cross(joint.axis, hip.axis)))) > MAX_SKEW:
             raise place.error(
                 f"the axis of '{joint.name}' is {np.degrees(np.arcsin(min(sine, 1.0))):.0f} degrees off that of "
                 f"'{hip.name}'. A leg's axes must be parallel, within 5 degrees. Mend the model."

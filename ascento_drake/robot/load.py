@@ -13,7 +13,7 @@ from ascento_drake.jit.records import Array, Record, fields
 from ascento_drake.resources import find
 from ascento_drake.robot.arrays import body_numbers
 from ascento_drake.robot.assembly import has_stops
-from ascento_drake.robot.file import RobotFile
+from ascento_drake.robot.file import MODEL_SUFFIXES, RobotFile
 from ascento_drake.robot.formats.parts import listed
 from ascento_drake.robot.legs import Leg, find_legs, motors
 from ascento_drake.robot.model import BASE, MODEL
@@ -33,7 +33,7 @@ EASY_LOAD = 0.7  # By default a robot stands where its hips need at most this sh
 def load_robot(robot: str | os.PathLike[str]) -> Robot:
     """Loads a bundled robot by name, or a robot file by path. Raises `InputError` for a bad one."""
     path = find("robot", robot)
-    if path.suffix.lower() in (".urdf", ".sdf", ".xml", ".mjcf", ".xacro"):
+    if path.suffix.lower() in MODEL_SUFFIXES:
         raise Place(path).error(
             f"is a model, not a robot file. Write a YAML file beside it with the keys model ({path.name}), "
             "hips and wheels (two joints each, as [left, right]) and wheel_radius, and give that."

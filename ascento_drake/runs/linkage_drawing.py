@@ -75,10 +75,10 @@ def plot_linkage(robot: Robot, path: Path) -> None:
     figure.legend(*leg.get_legend_handles_labels(), loc="outside lower left", ncols=6, frameon=False)
 
     holding = np.abs([hip_statics(robot, height)[1] for height in heights])
-    for side, (name, style) in enumerate((("left", "-"), ("right", "--"))):
+    for side, (name, dashes) in enumerate((("left", "-"), ("right", "--"))):
         sines = transmission(robot.model, side, np.interp(heights, *robot.stroke[side].T))
-        torque.plot(heights, holding[:, side], style, label=name)
-        angle.plot(heights, np.degrees(np.arcsin(np.minimum(sines, 1.0))), style)
+        torque.plot(heights, holding[:, side], dashes, label=name)
+        angle.plot(heights, np.degrees(np.arcsin(np.minimum(sines, 1.0))), dashes)
     torque.axhline(robot.torque_limits[:2].min(), color="C3", label="limit")
     for axis in (torque, angle):
         axis.axvline(robot.standing_height, color="0.45", linestyle=":", label="standing")

@@ -24,6 +24,7 @@ BODIES = {  # mass, x and z of its centre, moments
     "tyre": (0.5, (0.001, -0.238), (7e-4, 1.2e-3, 7e-4)),
 }
 MASS = 6.32
+MOMENTS = ("xx", "yy", "zz", "xy", "xz", "yz")
 TREES = {  # By the hinge that is cut: joint, parent, child.
     "knee": ["hip base thigh", "inner thigh shank", "pin base rod"],
     "pin": ["hip base thigh", "inner thigh shank", "knee shank rod"],
@@ -116,7 +117,7 @@ class Export:
         lines = ['<robot name="export">']
         for link in self.frames:
             mass, com, inertia = self.inertial(link)
-            moments = " ".join(f'i{k}="{v:.15g}"' for k, v in zip("xx yy zz xy xz yz".split(), inertia, strict=True))
+            moments = " ".join(f'i{k}="{v:.15g}"' for k, v in zip(MOMENTS, inertia, strict=True))
             lines.append(f'<link name="{link}"><inertial><origin xyz="{text(com)}"/><mass value="{mass}"/>')
             lines.append(f"<inertia {moments}/></inertial></link>")
         for name, joint in self.joints.items():
@@ -139,7 +140,7 @@ class Export:
             if link in above:
                 p, R = self.placed(above[link])
                 pose = f'<pose relative_to="{above[link]["parent"]}">{text(p)} {rpy(R)}</pose>'
-            moments = "".join(f"<i{k}>{v:.15g}</i{k}>" for k, v in zip("xx yy zz xy xz yz".split(), inertia, strict=True))
+            moments = "".join(f"<i{k}>{v:.15g}</i{k}>" for k, v in zip(MOMENTS, inertia, strict=True))
             lines.append(f'<link name="{link}">{pose}<inertial><pose>{text(com)} 0 0 0</pose><mass>{mass}</mass>')
             lines.append(f"<inertia>{moments}</inertia></inertial></link>")
         spring = "<dynamics><spring_stiffness>{}</spring_stiffness><spring_reference>{}</spring_reference></dynamics>"
@@ -180,11 +181,17 @@ class Export:
                 more += f' class="sprung" springref="{text(np.degrees(self.angles(name, REST)))}"'
             euler = text(Rotation.from_matrix(R).as_euler("XYZ", degrees=True))
             lines.append(f'<body name="{joint["child"]}" pos="{text(p)}" euler="{euler}">')
-            lines += [f'<joint name="{name}" axis="{text(joint["axis"])}"{more}/>', *self._body(joint["child"]), "</body>"]
+            lines += [
+                f'<joint name="{name}" axis="{text(joint["axis"])}"{more}/>',
+                *self._body(joint["child"]),
+                "</body>",
+            ]
         return lines
 
     def mjcf(self):
-        lines = [f'<mujoco><default><motor ctrlrange="-1 1"/><default class="sprung"><joint stiffness="{STIFFNESS}"/>']
+        lines = [
+            f'<mujoco model="export"><default><motor ctrlrange="-1 1"/><default class="sprung"><joint stiffness="{STIFFNESS}"/>'
+        ]
         lines += ['</default></default><worldbody><geom type="plane" size="1 1 1"/><body name="base" pos="0 0 0.3">']
         lines += ["<freejoint/>", *self._body("base"), "</body></worldbody><equality>"]
         for side, (a, b), point in self.cuts:

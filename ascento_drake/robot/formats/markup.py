@@ -100,6 +100,13 @@ def _text(path: Path) -> str:
             raise error from None
 
 
+def _tidy(text: str) -> str:
+    """Mends what the parsers of ROS and MuJoCo let pass: dashes in comments, a bare &, attributes run together."""
+    text = re.sub(r"<!--.*?(?:-->|\Z)", lambda comment: "\n" * comment[0].count("\n"), text, flags=re.DOTALL)
+    text = re.sub(r"&(?!(?:amp|lt|gt|quot|apos|#\w{1,8});)", "&amp;", text)
+    return re.sub(r'(="[^"<]*")(?=\w)', r"\1 ", text)
+
+
 def read_xml(path: Path) -> Node:
     """The root element. Prefixes such as `drake:` stay part of the tags, declared or not."""
     builder, parser = TreeBuilder(Node), expat.ParserCreate("utf-8")
@@ -125,12 +132,15 @@ def read_xml(path: Path) -> Node:
 
     parser.StartElementHandler, parser.EndElementHandler = start, end
     parser.CharacterDataHandler, parser.EntityDeclHandler = builder.data, refuse_entities
-    text = _text(path)
+    text = _tidy(_text(path))
     skipped = text.count("\n") - text.lstrip().count("\n")
     try:
         parser.Parse(text.lstrip().encode(errors="replace"), True)
     except expat.ExpatError as error:
-        raise InputError(f"{path}: is not valid XML ({error}). Give a URDF, SDFormat or MJCF model.") from None
+        where, problem = f"{path}, line {error.lineno + skipped}", expat.ErrorString(error.code)
+        raise InputError(
+            f"{where}: is not valid XML ({problem}). Mend it, or give a URDF, SDFormat or MJCF model."
+        ) from None
     root = builder.close()
     assert isinstance(root, Node)
     return root

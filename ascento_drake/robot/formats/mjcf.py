@@ -185,7 +185,7 @@ class _Reader:
             if node.tag == "motor" or (node.tag == "general" and node.get("biastype", "none") == "none"):
                 gain = 1.0 if node.tag == "motor" else abs(node.numbers("gainprm", "1", None)[0])
                 force = min(force, gain * _bound(self._settings.limits(node, "ctrlrange", "ctrllimited")))
-            joint = node.get("joint") or node.get("jointinparent", "")
+            joint = node.word("joint", node.word("jointinparent", ""))
             if torque := rating(force * abs(float(node.numbers("gear", "1", None)[0]))):
                 torques[joint] = max(torque, torques.get(joint, 0.0))
         for name in torques.keys() & self._parts.edges.keys():

@@ -17,7 +17,7 @@ from pydrake.multibody.tree import FrameIndex
 
 from ascento_drake.errors import InputError, suggest
 from ascento_drake.robot.formats.markup import Node
-from ascento_drake.robot.formats.parts import MAX_LINKS, Bushing, Edge, Frame, Parts, Pin
+from ascento_drake.robot.formats.parts import MAX_LINKS, Bushing, Edge, Frame, Parts, Pin, listed
 from ascento_drake.robot.tree import vector
 
 JOINT_MARK = "__joint"  # Ends a joint's name in a skeleton if a link has the same name.
@@ -46,13 +46,17 @@ def resolve(parts: Parts, skeleton: Element, kind: str) -> dict[str, Frame]:
         scoped = f"{plant.GetModelInstanceName(element.model_instance())}::{element.name()}"
         return scoped.removeprefix(f"{plant.GetModelInstanceName(top)}::")
 
+    # Drake files a joint under its child's model, which need not be the one that declares it.
+    unplaced = {(key.rpartition("::")[2], edge.joint.child): key for key, edge in parts.edges.items()}
     for joint in map(plant.get_joint, plant.GetJointIndices()):
-        key = name(joint).removesuffix(JOINT_MARK)
+        own = joint.name().rpartition("::")[2].removesuffix(JOINT_MARK)
         X_PF, X_CM = (frame.GetFixedPoseInBodyFrame() for frame in (joint.frame_on_parent(), joint.frame_on_child()))
         axis = X_CM.rotation() @ joint.revolute_axis() if joint.type_name() == "revolute" else (0, 0, 1)
-        if key in parts.edges:
+        if key := unplaced.pop((own, name(joint.child_body())), None):
             placed = dataclasses.replace(parts.edges[key].joint, origin=vector(X_CM.translation()), axis=vector(axis))
             parts.edges[key] = Edge(placed, (X_PF @ X_CM.inverse()).GetAsMatrix4())
+    if unplaced:
+        raise InputError(f"{parts.path}: Drake does not place the joints {listed(unplaced.values())}. Rename them.")
     frames = (plant.get_frame(FrameIndex(index)) for index in range(1, plant.num_frames()))
     return {name(f): (name(f.body()), f.GetFixedPoseInBodyFrame().GetAsMatrix4()) for f in frames}
 

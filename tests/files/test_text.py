@@ -1,0 +1,106 @@
+"""Files as people really save them."""
+
+import os
+import time
+
+import numpy as np
+import pytest
+
+from ascento_drake import InputError, load_robot, load_scenario
+from ascento_drake.files.text import read_yaml
+from tests.support import ROOT
+
+ROBOT = f"""model: {ROOT / "models/mini.urdf"}
+hips: [hip_left, hip_right]
+wheels: [wheel_left, wheel_right]
+wheel_radius: 0.035  # größer
+hip_friction: 0.001
+control: {{solver: osqp, lean: false}}
+"""
+SCENARIO = "duration: 2.5  # größer\nplant: multibody\npushes:\n  - {time: 0.035, impulse: 0.001}\n"
+SAVED = {
+    "byte-order mark": lambda text: text.encode("utf-8-sig"),
+    "UTF-16": lambda text: text.encode("utf-16"),
+    "UTF-16, unmarked": lambda text: text.encode("utf-16-be"),
+    "UTF-32": lambda text: text.encode("utf-32"),
+    "CRLF": lambda text: text.replace("\n", "\r\n").encode(),
+    "exponent": lambda text: text.replace("0.001", "1e-3").encode(),
+    "quoted": lambda text: text.replace("0.035", '"0.035"').replace("false", "'No'").encode(),
+    "capitals": lambda text: "\n".join(
+        line if "model" in line else line.upper() for line in text.splitlines()
+    ).encode(),
+    "document marks": lambda text: f"---\n{text}...\n".encode(),
+}
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(data):
+        (tmp_path / "file.yaml").write_bytes(data.encode() if isinstance(data, str) else data)
+        return tmp_path / "file.yaml"
+
+    return save
+
+
+@pytest.mark.parametrize("way", SAVED)
+def test_a_file_means_the_same_however_it_is_saved(way, saved, robot):
+    clean, other = load_robot(saved(ROBOT)), load_robot(saved(SAVED[way](ROBOT)))
+    np.testing.assert_array_equal(other.vector, clean.vector)
+    assert other.control == clean.control
+    assert (other.model.motor_friction[0], other.control.solver, other.control.lean) == (0.001, "osqp", False)
+    assert load_scenario(saved(SAVED[way](SCENARIO)), robot)[1] == load_scenario(saved(SCENARIO), robot)[1]
+
+
+@pytest.mark.parametrize(
+    ("data", "said"),
+    [
+        (ROBOT.replace("0.035", "0,035"), "wheel_radius: '0,035' is not a number. Write it with a decimal point"),
+        (ROBOT + "base_com: [0,01, 0, 0]", "base_com: expected 3 values, not 4. Write decimals with a point"),
+        (ROBOT + "springs: [{joint: inner_left, stiffness: 1,5}]", "with a point, not a comma"),
+        (ROBOT.replace("0.035", "35 mm"), "digits alone, in SI units"),
+        (ROBOT.replace("0.001", ".nan"), "hip_friction"),
+        (ROBOT + "wheel_radius: 0.04", "line 7: the key 'wheel_radius' is repeated"),
+        (ROBOT + "Wheel-Radius: 0.04", "wheel_radius: is repeated as 'Wheel-Radius'"),
+        (ROBOT + "version: 2\nwings: 2", "newer release"),
+        (ROBOT + "imu:\n\tlink: base", "indent with spaces"),
+        (ROBOT + "---\n" + ROBOT, "2 YAML documents"),
+        (ROBOT.encode("cp1252"), "line 4: is not Unicode text. Save the file as UTF-8"),
+        (bytes(range(256)), "file.yaml"),
+        ("", "'model' is missing"),
+        ("- a\n- b", "expected 'key: value' lines"),
+    ],
+    ids=range(14),
+)
+def test_what_is_ambiguous_or_wrong_is_named(data, said, saved):
+    with pytest.raises(InputError, match=r"file\.yaml") as caught:
+        load_robot(saved(data))
+    assert said in str(caught.value)
+
+
+def test_a_tag_runs_no_code(saved, tmp_path):
+    with pytest.raises(InputError, match="tag"):
+        load_robot(saved(f"model: !!python/object/apply:os.mkdir ['{tmp_path / 'made'}']"))
+    assert not (tmp_path / "made").exists()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "[" * 100_000,
+        "a: " + "x" * 300_000,
+        "a0: &a0 [x]\n" + "".join(f"a{i + 1}: &a{i + 1} [{f'*a{i}, ' * 9}]\n" for i in range(30)),
+        "[" + "1," * 100_000 + "]",
+    ],
+    ids=["deep", "large", "aliases", "long"],
+)
+def test_past_a_limit_a_file_is_refused_quickly(text, saved):
+    path, started = saved(text), time.process_time()
+    with pytest.raises(InputError, match="limit"):
+        read_yaml(path)
+    assert time.process_time() - started < 2.0
+
+
+def test_a_pipe_is_refused_rather_than_waited_for(tmp_path):
+    os.mkfifo(tmp_path / "pipe.yaml")
+    with pytest.raises(InputError, match="not a file"):
+        read_yaml(tmp_path / "pipe.yaml")

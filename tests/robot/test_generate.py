@@ -1,0 +1,51 @@
+"""Robots made from link lengths and masses, and what `check` computes of them."""
+
+import json
+
+import numpy as np
+import pytest
+
+from ascento_drake import load_robot
+from ascento_drake.robot.generate import random_design, random_robot
+from ascento_drake.robot.review import dead_points, review
+from ascento_drake.robot.stroke import hinges
+from tests.support import python, record
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_random_robot_is_its_design_and_can_stand(seed, tmp_path):
+    design, found = random_design(seed), review(random_robot(seed, tmp_path))
+    assert found["mass"] == pytest.approx(design.mass)
+    assert found["track"] == pytest.approx(design.track)
+    assert found["forward"] == pytest.approx([1, 0, 0], abs=0.05)
+    lengths = found["legs"]["right"]["lengths"]
+    assert lengths == pytest.approx({name: getattr(design, name) for name in lengths})
+    assert found["can_stand"]
+
+
+def test_the_fifty_cover_the_range_of_masses():
+    masses = [random_design(seed).mass for seed in range(50)]
+    assert 1.5 <= min(masses) < 2.0 and 25.0 < max(masses) <= 30.0
+
+
+def test_one_of_them_passes_untuned():
+    done = python("analysis/random_robots.py", "--count", 1, "--first", 2, "--jobs", 1, "--json")
+    assert (done.returncode, json.loads(done.stdout)["passed"]) == (0, 1), done.stdout
+
+
+def test_one_that_fails_is_shown_with_its_check():
+    done = python("analysis/random_robots.py", "--count", 1, "--jobs", 1, "--set", "start.pitch=1.2")
+    assert done.returncode == 1
+    assert all(text in done.stdout for text in ("Seed 0, drive: fall", "dead points", "0 of 1 robots"))
+
+
+def test_at_a_dead_point_shank_and_rod_are_in_line(robot):
+    angles = np.array(dead_points(robot, 0))
+    at = hinges(robot.model, 0, angles)
+    assert np.sort(np.abs(at.inner - at.pin)) == pytest.approx([0.265 - 0.07, 0.265 + 0.07])
+    assert angles[0] < robot.model.hip_stop[0, 0] < robot.model.hip_stop[0, 1] < angles[1]
+
+
+def test_the_holding_torque_is_what_drakes_plant_needs():
+    torques = record("balance", "mini", plant="multibody", duration=2.0).torques.torques[-100:, :2]
+    assert np.abs(torques).mean() == pytest.approx(review(load_robot("mini"))["holding_torque"]["standing"], rel=0.02)
