@@ -77,7 +77,7 @@ def _begin(model: Record, settings: Record, to_base: Vec3, state: Record, kin: R
     for side in range(2):
         velocity = velocity - 0.5 * point_velocity(kin, WHEELS[side], contact_point(model, kin, side, basis(2)))
         new.contact[side], new.load[side] = 1.0, 0.5 * settings.weight
-        state.ground.support[side] = state.ground.contact_time[side] = 1.0
+        state.ground.support[side] = state.ground.loaded_time[side] = 1.0
     start(state.filter, velocity)
 
 

@@ -10,14 +10,14 @@ from ascento_drake.robot.model import GRAVITY
 GROUND = layout(
     support=2,  # Each wheel's load in shares of the weight: clipped, and filtered less than `load`.
     traction=2,  # N, filtered like the loads.
-    contact_time=2,  # Since a wheel last was in the air,
+    loaded_time=2,  # Since a wheel last was nearly unloaded,
     slip_time=2,  # and since it last gripped.
     gradient=3,  # Rise per x and y.
 )
 
 _LOAD_FILTER, _SUPPORT_FILTER = 0.008, 0.005  # s
 _LIFT_OFF, _TOUCH_DOWN, _LOADED = 0.08, 0.25, 0.5  # Of a wheel's share of the weight.
-_SETTLING = 0.05  # s after touch-down in which slip says nothing about friction.
+_SETTLING = 0.02  # s after touch-down in which slip says nothing about friction.
 _BACK_OFF, _LEAST_FRICTION = 0.7, 0.08
 _LEARNING = 40.0  # 1/s: how fast the grip falls to what a slipping wheel shows.
 _PROBING, _FORGETTING = 1.5, 0.1  # Per second: how fast a lowered bound rises while in use, and at any time.
@@ -42,7 +42,10 @@ def detect_contact(settings: Record, loads: Record, ground: Record, new: Record)
         share = clip(min(loads.normal[side], 0.7 * total) / (0.5 * settings.weight), -0.5, 1.2)
         ground.support[side] += fast * (share - ground.support[side])
         new.contact[side] = 1.0 if ground.support[side] > (_LIFT_OFF if new.contact[side] else _TOUCH_DOWN) else 0.0
-        ground.contact_time[side] = min(ground.contact_time[side] + new.dt, 1.0) if new.contact[side] else 0.0
+        loaded = share > _TOUCH_DOWN and ground.support[side] > _LOADED
+        ground.loaded_time[side] = min(ground.loaded_time[side] + new.dt, 1.0) if loaded else 0.0
+        if not new.contact[side]:
+            new.friction[side] = max(new.friction[side], new.grip)
 
 
 @part
@@ -50,8 +53,7 @@ def track_friction(settings: Record, side: int, slip: float, ground: Record, new
     """A wheel that is driven into slip shows the friction. The bound drops below that, so that it grips again."""
     traction, least = ground.traction[side], min(_LEAST_FRICTION, settings.friction)
     used = abs(traction) / max(new.load[side], 0.1 * settings.weight)
-    telling = ground.contact_time[side] > _SETTLING and ground.support[side] > _LOADED
-    if new.slipping[side] and slip * traction < 0.0 and telling:
+    if new.slipping[side] and slip * traction < 0.0 and ground.loaded_time[side] > _SETTLING:
         new.friction[side] = clip(_BACK_OFF * used, least, settings.friction)
         new.grip -= min(_LEARNING * new.dt, 1.0) * max(new.grip - max(used, least), 0.0)
     elif not new.slipping[side]:

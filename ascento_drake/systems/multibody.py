@@ -42,6 +42,7 @@ from ascento_drake.robot.model import BASE, GRAVITY, HIP_JOINTS, MODEL, MOTOR_JO
 from ascento_drake.robot.robot import Robot
 from ascento_drake.signals import FORCE, TRUTH
 from ascento_drake.systems.block import weakly
+from ascento_drake.systems.hold import TickHold
 from ascento_drake.systems.shapes import body_shapes, piece_shape
 
 _SINK = 1e-3  # How far a tyre sinks under the robot's weight, in wheel radii.
@@ -217,9 +218,13 @@ def build_multibody_plant(robot: Robot, world: World = World()) -> Diagram:
         padding = builder.AddNamedSystem("idle_rotors", MatrixGain(np.eye(actuation.size(), len(MOTOR_JOINTS))))
         builder.Connect(padding.get_output_port(), actuation)
         actuation = padding.get_input_port()
-    builder.ExportInput(actuation, "applied_torques")
-    builder.ExportInput(force.get_input_port(), "push")
-    builder.ExportOutput(truth.get_output_port(), "truth")
+    for name, port in (("applied_torques", actuation), ("push", force.get_input_port())):
+        hold = builder.AddNamedSystem(f"hold_{name}", TickHold(robot.period, port.size()))
+        builder.ExportInput(hold.get_input_port(), name)
+        builder.Connect(hold.get_output_port(), port)
+    hold = builder.AddNamedSystem("hold_truth", TickHold(robot.period, size(TRUTH)))
+    builder.Connect(truth.get_output_port(), hold.get_input_port())
+    builder.ExportOutput(hold.get_output_port(), "truth")
     diagram = builder.Build()
     diagram.set_name("multibody_plant")
     return diagram
