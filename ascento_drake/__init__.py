@@ -17,7 +17,7 @@ _MODULES = {
     "faults": ["Fault"],
     "estimation.estimate": ["ESTIMATE"],
     "control.reference": ["REFERENCE"],
-    "control.phases": ["Jump", "Phase"],
+    "control.phases": ["Jump", "Phase", "Stand"],
     "control.lqr": ["BALANCE"],
     "control.whole_body": ["SOLUTION", "Status"],
     "systems.commands": ["CommandPoller", "CommandSchedule"],

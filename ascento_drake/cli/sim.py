@@ -100,8 +100,9 @@ def _print_summary(summary: dict[str, Any]) -> None:
     shown = ["max_abs_pitch", "max_abs_roll", "final_speed", "displacement", "max_hip_torque", "max_wheel_torque"]
     shown += [key for key in ("t90_speed", "speed_error", "zmp_offset") if key in figures]
     shown += [key for key in ("wheel_clearance", "infeasible_ticks", "failed_ticks") if figures[key] > 5e-3]
-    if "jump" in figures:
-        print(f"  jump: {figures['jump'].replace('_', ' ')}")
+    for key in ("jump", "stand"):
+        if key in figures:
+            print(f"  {key}: {figures[key].replace('_', ' ')}")
     for key in shown:
         unit = next((unit for word, unit in _UNITS.items() if word in key), "m")
         print(f"  {key:18}{figures[key]:9.{0 if 'ticks' in key else 3}f} {unit}".rstrip())

@@ -7,13 +7,14 @@ from ascento_drake.control.problem import HEIGHT, ROLL, YAW
 from ascento_drake.control.tasks import leg_row
 from ascento_drake.dynamics.kinematics import follow_hip
 from ascento_drake.jit.compile import part
-from ascento_drake.jit.maths import dot, limit
+from ascento_drake.jit.maths import clip, dot, limit
 from ascento_drake.jit.records import Array, Record, clear, copy
 from ascento_drake.robot.model import GRAVITY, HIP_JOINTS, JOINTS, NQ, Q_JOINTS, U_JOINTS, WHEEL_JOINTS, WHEELS
 
 _BRAKE = 60.0  # 1/s: the rate at which the wheel motors' damping would stop a free wheel.
 _TIP = 0.1  # rad: settling starts by leaning this far towards the knees.
 _RISE_FREQUENCY = 12.0  # rad/s
+_TOP_SPIN = 2.8  # In units of settings.spin_range.
 
 
 @part
@@ -66,7 +67,10 @@ def grounded_torques(
     for side in range(2):
         torques[side] = _hip_torque(model, settings, side, now, reference, p, problem)
         if driving:
-            torques[2 + side] = model.sense[WHEELS[side]] * limit(_torque_for(p, wanted), grip)
+            torque = model.sense[WHEELS[side]] * limit(_torque_for(p, wanted), grip)
+            # While the body takes some of the weight, a wheel may slip. It must not run away.
+            spin = math.copysign(1.0, torque) * now.u[U_JOINTS + WHEEL_JOINTS[side]] / settings.spin_range
+            torques[2 + side] = torque * clip(_TOP_SPIN - spin, 0.0, 1.0)
         else:
             torques[2 + side] = -_BRAKE * 0.5 * p.wheel_inertia * now.u[U_JOINTS + WHEEL_JOINTS[side]]
     for motor in range(4):

@@ -1,4 +1,4 @@
-"""What the robot is doing, and what became of the last jump that it was asked for."""
+"""What the robot is doing, and what became of the last command to jump or to stand up."""
 
 import enum
 
@@ -30,8 +30,17 @@ class Jump(enum.IntEnum):
     REFUSED_NEEDS_CONTACT_ESTIMATOR_AND_WHOLE_BODY_LAW = 6
 
 
+class Stand(enum.IntEnum):
+    NONE = 0
+    ACCEPTED = 1
+    REFUSED_STILL_MOVING = 2
+    REFUSED_WHEELS_CANNOT_LIFT_IT_FROM_HERE = 3
+    REFUSED_NEEDS_CONTACT_ESTIMATOR_AND_WHOLE_BODY_LAW = 6
+
+
 # Signals hold doubles.
 BALANCING, CROUCHING, PUSHING_OFF, FLYING, LANDING, LOWERING, SETTLING, RESTING, FOLDING, RISING, GIVEN_UP = map(
     float, Phase
 )
 _, ACCEPTED, REDUCED, TOO_WEAK, UNSTEADY, UNEVEN, UNSUPPORTED = map(float, Jump)
+_, _, MOVING, HELPLESS, _ = map(float, Stand)

@@ -4,15 +4,19 @@ import math
 
 from ascento_drake.control.jump import consider_jump, continue_jump
 from ascento_drake.control.phases import (
+    ACCEPTED,
     BALANCING,
     CROUCHING,
     FOLDING,
     GIVEN_UP,
+    HELPLESS,
     LANDING,
     LOWERING,
+    MOVING,
     RESTING,
     RISING,
     SETTLING,
+    UNSUPPORTED,
 )
 from ascento_drake.control.reference import PLANNER, REFERENCE, drive, enter, follow_robot, hold_height, lean
 from ascento_drake.estimation.estimate import ESTIMATE, heading_of
@@ -25,7 +29,8 @@ from ascento_drake.signals import COMMAND
 
 PLANNER_STATE = layout(reference=REFERENCE, command=COMMAND)  # The last command, to see what has turned on.
 _HAND_OVER = 0.2  # rad from upright, at which the balancer takes over.
-_ON_ITS_SIDE, _UPSIDE_DOWN = 0.5, 1.9  # rad of roll and of pitch, from which the wheels cannot lift the robot.
+# rad from which the wheels cannot lift the robot. Past its knees, folding the legs would turn it on its head.
+_ON_ITS_SIDE, _PAST_ITS_KNEES, _UPSIDE_DOWN = 0.5, 1.4, 1.9
 
 
 @part
@@ -36,9 +41,23 @@ def _pitch(limits: Record, now: Record) -> float:
 
 
 @part
-def _can_get_up(limits: Record, now: Record) -> bool:
+def _may_get_up(limits: Record, now: Record) -> float:
     level = abs((rotation_of(now.q[3:]) @ basis(1))[2]) < math.sin(_ON_ITS_SIDE)
-    return level and abs(_pitch(limits, now)) < _UPSIDE_DOWN and norm(vec(now.u[3:])) * limits.time_scale < 0.1
+    if not (level and -_UPSIDE_DOWN < limits.knees * _pitch(limits, now) < _PAST_ITS_KNEES):
+        return HELPLESS
+    return ACCEPTED if norm(vec(now.u[3:])) * limits.time_scale < 0.1 else MOVING
+
+
+@part
+def _consider_standing(limits: Record, now: Record, reference: Record) -> None:
+    reference.stand = ACCEPTED if limits.manoeuvres else UNSUPPORTED
+    if reference.phase == LOWERING:
+        enter(reference, BALANCING)
+    elif limits.manoeuvres and (not now.enabled or SETTLING <= reference.phase <= RESTING):
+        reference.stand = _may_get_up(limits, now)
+        if reference.stand == ACCEPTED or (now.enabled and reference.stand == MOVING):
+            reference.stand = ACCEPTED
+            enter(reference, FOLDING)
 
 
 @part
@@ -65,6 +84,7 @@ def plan(planner: Array, command: Array, estimate: Array, state: Array, new_stat
     reference, last_wish = fields(new_state, REFERENCE), fields(state, PLANNER_STATE).command
     if not now.enabled:
         clear(new_state)
+        reference.stand = fields(state, REFERENCE).stand
         reference.height[0] = 0.5 * (now.leg_height[0] + now.leg_height[1])
     reference.phase_time = reference.phase_time + now.dt if reference.phase != BALANCING else 0.0
     if not now.enabled or reference.phase >= SETTLING:
@@ -74,13 +94,8 @@ def plan(planner: Array, command: Array, estimate: Array, state: Array, new_stat
         consider_jump(limits, wish.jump, now, reference)
     if limits.manoeuvres and wish.sit and not last_wish.sit and reference.phase == BALANCING and now.enabled:
         enter(reference, LOWERING)
-    if limits.manoeuvres and wish.stand and not last_wish.stand:
-        if reference.phase == LOWERING:
-            enter(reference, BALANCING)
-        elif (
-            reference.phase == SETTLING or reference.phase == RESTING or (not now.enabled and _can_get_up(limits, now))
-        ):
-            enter(reference, FOLDING)
+    if wish.stand and not last_wish.stand:
+        _consider_standing(limits, now, reference)
 
     if reference.phase >= LOWERING:
         drive(limits, 0.0, 0.0, now, reference)

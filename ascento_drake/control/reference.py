@@ -18,6 +18,7 @@ REFERENCE = layout(
     phase_time=(),  # and the seconds since it began.
     jump=(),  # A `Jump`,
     jump_height=(),  # and the clearance aimed at.
+    stand=(),  # A `Stand`.
 )
 
 PLANNER = layout(
@@ -36,6 +37,7 @@ PLANNER = layout(
     manoeuvres=(),  # 1 if the blocks downstream can jump, sit and stand up.
     highest_jump=(),  # m
     sprung_share=(),  # How far the centre of mass moves per metre of the legs' extension.
+    knees=(),  # 1 if they point forwards, -1 if backwards.
     upright_pitch=(),  # The base's pitch in balance with the legs folded.
 )
 MAX_YAW_ERROR = 0.4  # rad. Past it, the reference gives way instead of winding up.

@@ -41,6 +41,11 @@ def traction(robot: Robot) -> float:
     return float(min(motors, robot.control.friction * GRAVITY))
 
 
+def knee_direction(robot: Robot) -> float:
+    """1 if the knees point forwards, -1 if backwards."""
+    return np.sign(poses(robot.model, robot.joint_angles()[None]).coms[0, [*THIGHS, *SHANKS], 0].sum()) or -1.0
+
+
 def sprung_share(robot: Robot) -> float:
     """How far the centre of mass rises per metre of height."""
     low, high = robot.height_range
@@ -84,6 +89,7 @@ def planner_settings(robot: Robot) -> Array:
         manoeuvres=robot.control.law == "whole_body" and robot.control.estimator == "contact",
         highest_jump=highest_jump(robot),
         sprung_share=sprung_share(robot),
+        knees=knee_direction(robot),
         upright_pitch=-np.arctan2(*robot.pendulum(low)[1][[0, 2]]),
         lean=1.0 + gyroscopic if robot.control.lean else 0.0,
     )
@@ -132,7 +138,7 @@ def whole_body_settings(robot: Robot) -> Array:
         hip_braking_in_air=20.0 * GRAVITY / lever,
         track=robot.track,
         friction=control.friction,
-        knees=np.sign(poses(robot.model, robot.joint_angles()[None]).coms[0, [*THIGHS, *SHANKS], 0].sum()) or -1.0,
+        knees=knee_direction(robot),
         search_speed=0.5 * GRAVITY * robot.time_scale,
         spin_range=GRAVITY * robot.time_scale / robot.wheel_radius,
     )

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ascento_drake.control.phases import Jump
+from ascento_drake.control.phases import Jump, Phase, Stand
 from ascento_drake.control.whole_body import Status
 from ascento_drake.jit.records import Array, span
 from ascento_drake.runs.recording import SIGNALS, Recording
@@ -22,7 +22,11 @@ def limit_active(recording: Recording) -> Array:
 class Metrics:
     def __init__(self, scenario: Scenario) -> None:
         self._windows = scenario.steady
-        self._push_time = min((push.time for push in scenario.pushes), default=None)
+        self._push_time = first = min((push.time for push in scenario.pushes), default=np.inf)
+        # The recovery from the first push is judged until the next push or command.
+        self._push_end = min(
+            (event.time for event in (*scenario.pushes, *scenario.commands) if event.time > first), default=np.inf
+        )
         self._largest: dict[str, float] = defaultdict(float)
         self._sums: dict[str, float] = defaultdict(float)
         self._unsettled = 0.0  # The last time with a speed error above a tenth of its peak.
@@ -42,11 +46,12 @@ class Metrics:
             "max_hip_torque": tables["torques"]["torques"][:, :2],
             "max_wheel_torque": tables["torques"]["torques"][:, 2:],
         }
-        if self._push_time is not None:
-            peaks["peak_speed"] = after = np.where(time >= self._push_time, np.abs(error), 0.0)
+        after = np.where((time >= self._push_time) & (time < self._push_end), np.abs(error), 0.0)
+        if time[-1] >= self._push_time:
+            peaks["peak_speed"] = after
         for name, values in peaks.items():
             self._largest[name] = max(self._largest[name], float(np.abs(values).max()))
-        if self._push_time is not None:
+        if time[-1] >= self._push_time:
             self._unsettled = time[after > 0.1 * self._largest["peak_speed"]].max(initial=self._unsettled)
         self._count(
             ticks=len(time),
@@ -70,7 +75,8 @@ class Metrics:
     def summary(self) -> dict[str, Any]:
         """The keys of `ascento sim --json` that follow from the signals."""
         assert self._first is not None and self._last is not None
-        first, last, sums, figures = self._first, self._last, self._sums, dict(self._largest)
+        first, last, sums = self._first, self._last, self._sums
+        figures: dict[str, Any] = dict(self._largest)
         summary = {name: figures.pop(name) for name in ("max_loop_error", "max_abs_pitch", "max_abs_roll")}
         moved = last.truth.q[0, :2] - first.truth.q[0, :2]
         figures |= {name: int(sums[name]) for name in ("limited_ticks", "infeasible_ticks", "failed_ticks")}
@@ -79,10 +85,13 @@ class Metrics:
             "estimate_speed_error": (sums["estimate_error"] / sums["ticks"]) ** 0.5,
             "estimate_drift": float(np.linalg.norm(last.estimate.q[0, :2] - first.estimate.q[0, :2] - moved)),
         }
-        if self._push_time is not None and last.time[0] > self._push_time:
+        if last.time[0] > self._push_time:
             figures["t90_speed"] = max(float(self._unsettled) - self._push_time, 0.0)
         if verdict := int(last.reference.jump[0]):
             figures |= {"jump": Jump(verdict).name.lower(), "jump_height": float(last.reference.jump_height[0])}
+        if verdict := int(last.reference.stand[0]):
+            figures["stand"] = Stand(verdict).name.lower()
+        figures["phase"] = Phase(int(last.reference.phase[0])).name.lower()
         if sums["steady"]:
             figures |= {"zmp_offset": sums["zmp"] / sums["steady"], "speed_error": sums["error"] / sums["steady"]}
         return {

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ascento_drake.control.reference import PLANNER
-from ascento_drake.control.tuning import planner_settings, traction
+from ascento_drake.control.tuning import knee_direction, planner_settings, traction
 from ascento_drake.jit.records import fields
 from ascento_drake.resources import bundled
 from ascento_drake.robot.load import load_robot
@@ -61,9 +61,10 @@ def scale_to_robot(data: dict[str, Any], robot: Robot) -> dict[str, Any]:
         rise = climb if entry["side"] == "both" and entry["ramp_up"] else min(k["stroke"], climb)
         return scaled(entry, height=rise, **dict.fromkeys(("start", "length", "ramp_up", "ramp_down"), k["speed"]))
 
-    ground = data["ground"]
+    # Let go with its motors off, a robot with springs can get up from its front, and one without from its knees.
+    ground, topple = data["ground"], knee_direction(robot) * (-1.0 if robot.model.stiffness.any() else 1.0)
     return data | {
-        "start": placed(scaled(data["start"], speed=k["speed"])),
+        "start": placed(scaled(data["start"], speed=k["speed"], pitch=topple)),
         "commands": [
             placed(scaled(c, speed=k["speed"], yaw_rate=k["yaw_rate"], jump=k["stroke"])) for c in data["commands"]
         ],
