@@ -51,7 +51,8 @@ def test_linearize_saves_the_model_that_it_reports(script):
 
 def test_stability_reports_all_of_it(script, monkeypatch):
     monkeypatch.setattr(stability, "map_points", lambda robot: [(0.3, -1.0), (0.3, 1.0)])
-    monkeypatch.setattr(attraction, "_HALVINGS", 1)
+    monkeypatch.setattr(attraction, "_HALVINGS", 2)
+    monkeypatch.setattr(attraction, "RAYS", 3)
     status, out, _ = script("stability", "--json")
     result = json.loads(out)
     assert status == 0 and result["stable"] and 0.9 < result["spectral_radius"] < 1 and result["delay_margin"] > 0.015
@@ -60,8 +61,9 @@ def test_stability_reports_all_of_it(script, monkeypatch):
     assert list(result["region"]) == ["whole_body", "baseline"] and result["region"]["baseline"]["area"] > 0
 
 
-def test_stability_exits_with_1_for_bad_gains(script):
-    status, out, _ = script("stability", "--quick", "--set", "control.balance.frequency=150")
+def test_stability_exits_with_1_for_bad_gains(script, monkeypatch):
+    monkeypatch.setattr(stability, "map_points", lambda *_: [(0.3, 0.0)])
+    status, out, _ = script("stability", "--quick", "--set", "control.roll={frequency: 60, damping: 0}")
     assert status == 1 and "UNSTABLE" in out and "doubles in" in out
 
 

@@ -39,12 +39,10 @@ def recovers(robot: Robot, scenario: Scenario, start: Start) -> bool:
     return False
 
 
-def boundary(
-    robot: Robot, scenario: Scenario, height: float, speed: float, rays: int = RAYS
-) -> Iterator[tuple[float, float]]:
+def boundary(robot: Robot, scenario: Scenario, height: float, speed: float) -> Iterator[tuple[float, float]]:
     """Pitch and pitch rate of the farthest start that was seen to recover, by bisection along each ray from upright."""
     pole, reach = pendulum_pole_and_zero(robot, height)[0], robot.control.safety.fall_angle
-    for angle in np.linspace(0.0, math.tau, rays, endpoint=False):
+    for angle in np.linspace(0.0, math.tau, RAYS, endpoint=False):
         # The region is a band along the motions that swing up by themselves, so the rays are sheared to match.
         pitch, rate = reach * math.cos(angle), reach * pole * (math.sin(angle) - 0.5 * math.cos(angle))
         share, length = 0.0, 1.0 / max(abs(math.cos(angle)), 0.5)  # To the fall angle, if that is near enough.

@@ -32,7 +32,10 @@ def plot_sweep(sweep: Sweep, rows: list[Row], path: Path) -> None:
     figure, axes = new_figure(lines, columns, (max(3.8 * columns, 7.6), 2.6 * lines + 0.6), squeeze=False)
     ranking, *panels = axes.ravel()
     ranking.barh(list(shares)[::-1], [100 * share for share in shares.values()][::-1], color="C3" if mixed else "C0")
-    ranking.set(xlabel=f"explains {'failure' if mixed else 'the largest pitch'} (%)", xlim=(0, max(110 * max(shares.values(), default=0.0), 10.0)))
+    ranking.set(
+        xlabel=f"explains {'failure' if mixed else 'the largest pitch'} (%)",
+        xlim=(0, max(110 * max(shares.values(), default=0.0), 10.0)),
+    )
     for axis, key in zip(panels, shares, strict=False):
         parts = groups(sweep, rows, key)
         if axis is not panels[0]:

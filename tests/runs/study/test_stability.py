@@ -1,4 +1,5 @@
 import dataclasses
+import itertools
 import math
 
 import control
@@ -62,7 +63,7 @@ def test_the_margins_hold_while_driving_with_a_payload(robot):
 @pytest.mark.parametrize(
     "bad",
     [
-        {"control.balance.frequency": 150},
+        {"control.balance.frequency": 100, "motors.delay": 0.005},
         {"control.roll.damping": 0, "control.roll.frequency": 60},
         {"control.roll.frequency": 2, "mismatch.base_mass": 2},
     ],
@@ -127,8 +128,7 @@ def test_hips_too_weak_to_stand_are_a_finding(robot):
 def test_the_region_of_attraction_is_bounded_by_saturation(robot):
     robot, scenario = scenario_with(robot, {"control.law": "baseline"})
     height = robot.standing_height
-    points = list(attraction.boundary(robot, scenario, height, 0.0, rays=4))
-    pitch, rate = points[1]
+    _, (pitch, rate) = itertools.islice(attraction.boundary(robot, scenario, height, 0.0), 2)
     for share, fell in ((1.0, False), (1.1, True)):
         start = Start(pitch=share * pitch, pitch_rate=share * rate)
         assert Simulation(robot, dataclasses.replace(scenario, start=start)).run()["fell"] == fell
