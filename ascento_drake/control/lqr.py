@@ -47,9 +47,9 @@ BALANCE = layout(
 LQR_WORK = layout(kin=KINEMATICS, pendulum=PENDULUM)
 _RESERVE = 0.5  # The share of the traction that a steady lean may use.
 
-# In units of the time scale T, and of g T for speeds.
+# In units of the time scale T, and of T times the traction, or g, for speeds.
 _FILTER_TIME, _TRIM_TIME, _RETURN_TIME = 0.25, 1.6, 6.0
-_RETURN_SPEED, _REST_SPEED = 0.04, 0.01
+_RETURN_SPEED, _REST_SPEED = 0.05, 0.01
 _TRIM_STEP, _MAX_TRIM = 0.05, 0.5  # rad. A push is brief and large, so a clipped residual ignores it.
 
 
@@ -92,7 +92,7 @@ def _return_speed(settings: Record, wanted_speed: float, dt: float, new: Record)
     elif new.anchored or abs(new.speed) < _REST_SPEED * GRAVITY * T:
         new.anchored = 1.0
         new.displacement = limit(new.displacement + dt * new.speed, 2.0 * GRAVITY * T**2)
-    return -limit(new.displacement / (_RETURN_TIME * T), _RETURN_SPEED * GRAVITY * T)
+    return -limit(new.displacement / (_RETURN_TIME * T), _RETURN_SPEED * settings.traction * T)
 
 
 @kernel

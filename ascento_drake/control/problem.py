@@ -7,7 +7,7 @@ from ascento_drake.jit.compile import part
 from ascento_drake.jit.maths import limit
 from ascento_drake.jit.records import Record, clear, copy, layout
 from ascento_drake.jit.vectors import vec
-from ascento_drake.robot.model import FRICTION_RATE, HIP_JOINTS, MOTOR_JOINTS, NU, Q_JOINTS, U_JOINTS
+from ascento_drake.robot.model import FRICTION_RATE, GRAVITY, HIP_JOINTS, MOTOR_JOINTS, NU, Q_JOINTS, U_JOINTS
 
 # The constraints and their forces: four of the loops, rolling and normal of each wheel, then one lateral.
 ROWS = LOOP_ROWS + 5
@@ -24,6 +24,7 @@ PROBLEM = layout(
     friction=2,
     contact=2,
     hip_acceleration=(2, 2),  # Per hip, the least and the most.
+    height_band=2,  # The least and the most of the height task's A du/dt.
 )
 
 WHOLE_BODY = layout(
@@ -41,6 +42,7 @@ WHOLE_BODY = layout(
     spin_range=(),  # rad/s: how far from rolling speed the wheels may go to hold the pitch in flight.
 )
 _RANGE_FREQUENCY = 25.0  # rad/s
+_SLACK, _SINKING = 0.6 * GRAVITY, 0.3 * GRAVITY
 
 
 @part
@@ -83,3 +85,15 @@ def write_limits(model: Record, settings: Record, now: Record, ranged: bool, pro
             )
             allowed = max(allowed, -braking) if ranged else NO_BOUND
             problem.hip_acceleration[side, end] = outwards * allowed
+
+
+@part
+def write_height_band(banded: bool, problem: Record) -> None:
+    """The tasks above the height may take it only so far from its servo.
+
+    Otherwise saturated wheels borrow the hips without end, and strong hips throw the robot into the air.
+    The band always holds an acceleration that takes little torque, so it never borrows the wheels in turn.
+    """
+    banded = banded and problem.contact[0] + problem.contact[1] > 1.0
+    problem.height_band[0] = min(problem.b[HEIGHT] - _SLACK, 0.0) if banded else -NO_BOUND
+    problem.height_band[1] = max(problem.b[HEIGHT] + _SLACK, -_SINKING) if banded else NO_BOUND
