@@ -24,6 +24,11 @@ def _add_spin(model: Record, kin: Record, side: int, scale: float, row: Array) -
 
 
 @part
+def _rank(problem: Record, first: int, second: int, third: int, last: int) -> None:
+    problem.order[0], problem.order[1], problem.order[2], problem.order[3] = first, second, third, last
+
+
+@part
 def _momentum_row(eq: Record, row: Array) -> float:
     """The pitch momentum about the centre of mass is row u, and its rate row du/dt + result."""
     y = frame_axes(eq.kin)[1]
@@ -48,6 +53,7 @@ def flight_tasks(
 ) -> None:
     """The legs keep the wheels level. The wheels hold the pitch, as far as they can near their rolling speed."""
     kin, A, b = problem.eq.kin, problem.A, problem.b
+    _rank(problem, HEIGHT, ROLL, YAW, BALANCE_TASK)
     bias = leg_row(model, kin, 0, A[ROLL]) - leg_row(model, kin, 1, A[YAW])
     add_scaled(A[ROLL], -1.0, A[YAW])
     error = settings.track * math.tan(clip(roll_angle(kin), -0.4, 0.4)) - (now.leg_height[0] - now.leg_height[1])
@@ -70,6 +76,7 @@ def flight_tasks(
 def one_wheel_tasks(model: Record, settings: Record, now: Record, reference: Record, problem: Record) -> None:
     """The standing leg holds the height. The other reaches for the ground, with its wheel at rolling speed."""
     kin, A, b, free = problem.eq.kin, problem.A, problem.b, 1 if problem.contact[0] else 0
+    _rank(problem, ROLL, YAW, HEIGHT, BALANCE_TASK)  # Or balancing would fling the free leg and spin its wheel up.
     error = reference.height[0] - 0.5 * (now.leg_height[0] + now.leg_height[1])
     b[HEIGHT] = servo(settings, HEIGHT, reference.height, error, now.leg_rate[1 - free])
     b[HEIGHT] -= leg_row(model, kin, 1 - free, A[HEIGHT])

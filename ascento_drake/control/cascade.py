@@ -6,8 +6,8 @@ from scipy import sparse
 
 from ascento_drake.control.hierarchy import BOX, LIMITS
 from ascento_drake.control.phases import SETTLING
-from ascento_drake.control.problem import HEIGHT, ROWS
-from ascento_drake.control.reduction import FRICTION_LIMITS, HEIGHT_LIMITS, HIP_LIMITS, NORMAL_LIMITS
+from ascento_drake.control.problem import HEIGHT, ROLL, ROWS
+from ascento_drake.control.reduction import BAND_LIMITS, FRICTION_LIMITS, HIP_LIMITS, NORMAL_LIMITS
 from ascento_drake.control.reference import REFERENCE
 from ascento_drake.control.whole_body import WHOLE_BODY_WORK, judge, solve_whole_body
 from ascento_drake.dynamics.loops import LOOP_ROWS
@@ -50,7 +50,8 @@ def stack_limits(problem: Record) -> tuple[Array, Array]:
         C[NORMAL_LIMITS + side, normal] = -1.0
         C[friction, rolling], C[friction, normal] = signs, -problem.friction[side]
         C[hip, U_JOINTS + HIP_JOINTS[side]], d[hip] = signs, signs * problem.hip_acceleration[side]
-    C[HEIGHT_LIMITS:, :NU], d[HEIGHT_LIMITS:] = np.outer(signs, problem.A[HEIGHT]), signs * problem.height_band
+    C[BAND_LIMITS:, :NU] = np.kron(problem.A[[HEIGHT, ROLL]], signs[:, None])
+    d[BAND_LIMITS:] = np.ravel(signs * problem.band)
     return C, d
 
 

@@ -12,7 +12,7 @@ from ascento_drake.jit.compile import kernel, part
 from ascento_drake.jit.maths import clip
 from ascento_drake.jit.records import Array, Record, clear, copy, fields, layout, many
 
-LIMITS, BOX = 20, 8
+LIMITS, BOX = 22, 8
 MAX_ITERATIONS = 200  # For a whole solve. Each takes a bounded time.
 HIERARCHY = layout(rows=(4, 4), targets=4, C=(LIMITS, 4), d=LIMITS)
 

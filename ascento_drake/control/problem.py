@@ -24,7 +24,7 @@ PROBLEM = layout(
     friction=2,
     contact=2,
     hip_acceleration=(2, 2),  # Per hip, the least and the most.
-    height_band=2,  # The least and the most of the height task's A du/dt.
+    band=(2, 2),  # For height and roll, the least and the most of the task's A du/dt.
 )
 
 WHOLE_BODY = layout(
@@ -43,6 +43,7 @@ WHOLE_BODY = layout(
 )
 _RANGE_FREQUENCY = 25.0  # rad/s
 _SLACK, _SINKING = 0.6 * GRAVITY, 0.3 * GRAVITY
+_ROLL_SLACK = 1.0  # rad/s^2
 
 
 @part
@@ -88,12 +89,16 @@ def write_limits(model: Record, settings: Record, now: Record, ranged: bool, pro
 
 
 @part
-def write_height_band(banded: bool, problem: Record) -> None:
-    """The tasks above the height may take it only so far from its servo.
+def write_bands(banded: bool, pendulum: Record, problem: Record) -> None:
+    """The tasks above height and roll may take those only so far from their servos.
 
     Otherwise saturated wheels borrow the hips without end, and strong hips throw the robot into the air.
-    The band always holds an acceleration that takes little torque, so it never borrows the wheels in turn.
+    Each band holds an acceleration that takes little torque, so it never borrows the wheels in turn.
     """
-    banded = banded and problem.contact[0] + problem.contact[1] > 1.0
-    problem.height_band[0] = min(problem.b[HEIGHT] - _SLACK, 0.0) if banded else -NO_BOUND
-    problem.height_band[1] = max(problem.b[HEIGHT] + _SLACK, -_SINKING) if banded else NO_BOUND
+    flung = pendulum.length * pendulum.pitch_rate**2  # Legs that do not extend by this much lose their grip.
+    band, b = problem.band, problem.b
+    band[HEIGHT, 0], band[HEIGHT, 1] = min(b[HEIGHT] - _SLACK, 0.0), max(b[HEIGHT] + _SLACK + 2.0 * flung, -_SINKING)
+    band[ROLL, 0], band[ROLL, 1] = min(b[ROLL], 0.0) - _ROLL_SLACK, max(b[ROLL], 0.0) + _ROLL_SLACK
+    if not (banded and problem.contact[0] and problem.contact[1]):
+        band[HEIGHT, 0] = band[ROLL, 0] = -NO_BOUND
+        band[HEIGHT, 1] = band[ROLL, 1] = NO_BOUND

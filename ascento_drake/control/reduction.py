@@ -1,7 +1,7 @@
 """Eliminates the dynamics level: du/dt and F are affine in the four torques, and so are all tasks and limits."""
 
 from ascento_drake.control.hierarchy import HIERARCHY
-from ascento_drake.control.problem import HEIGHT, ROWS
+from ascento_drake.control.problem import HEIGHT, ROLL, ROWS
 from ascento_drake.dynamics.equations import accelerate, factorize
 from ascento_drake.dynamics.loops import LOOP_ROWS
 from ascento_drake.dynamics.rolling import NORMAL, ROLLING
@@ -16,7 +16,7 @@ REDUCED = layout(response=RESPONSE, hierarchy=HIERARCHY)
 UNPOWERED = 4
 
 # The limits' rows, by falling importance. Each two-sided limit has its lower side first.
-TORQUE_LIMITS, NORMAL_LIMITS, FRICTION_LIMITS, HIP_LIMITS, HEIGHT_LIMITS = 0, 8, 10, 14, 18
+TORQUE_LIMITS, NORMAL_LIMITS, FRICTION_LIMITS, HIP_LIMITS, BAND_LIMITS = 0, 8, 10, 14, 18
 
 
 @part
@@ -68,8 +68,9 @@ def reduce_problem(problem: Record, reduced: Record) -> None:
             for motor in range(4):
                 torque = 1.0 if case == motor else 0.0
                 _set_limit(h, TORQUE_LIMITS + 2 * motor + end, case, sign * torque, problem.torque_limit[motor])
-            rising = sign * dot(problem.A[HEIGHT], du)
-            _set_limit(h, HEIGHT_LIMITS + end, case, rising, sign * problem.height_band[end])
+            for task in (HEIGHT, ROLL):
+                acceleration, bound = sign * dot(problem.A[task], du), sign * problem.band[task, end]
+                _set_limit(h, BAND_LIMITS + 2 * task + end, case, acceleration, bound)
             for side in range(2):
                 rolling, normal = F[LOOP_ROWS + 2 * side + ROLLING], F[LOOP_ROWS + 2 * side + NORMAL]
                 hip, hip_bound = du[U_JOINTS + HIP_JOINTS[side]], sign * problem.hip_acceleration[side, end]

@@ -9,10 +9,10 @@ from ascento_drake.control.grounded import grounded_torques
 from ascento_drake.control.hierarchy import LIMITS, MAX_ITERATIONS, SEARCH, dot4, search
 from ascento_drake.control.lqr import BALANCE
 from ascento_drake.control.phases import FLYING, PUSHING_OFF, SETTLING
-from ascento_drake.control.problem import PROBLEM, WHOLE_BODY, write_dynamics, write_height_band, write_limits
+from ascento_drake.control.problem import PROBLEM, WHOLE_BODY, write_bands, write_dynamics, write_limits
 from ascento_drake.control.reduction import (
+    BAND_LIMITS,
     FRICTION_LIMITS,
-    HEIGHT_LIMITS,
     HIP_LIMITS,
     NORMAL_LIMITS,
     REDUCED,
@@ -69,7 +69,7 @@ def _build(model: Record, settings: Record, now: Record, reference: Record, lqr:
         one_wheel_tasks(model, settings, now, reference, problem)
     elif reference.phase == PUSHING_OFF:
         push_off_task(model, now, work.pendulum, problem)
-    write_height_band(settings.hip_limits > 0.0, problem)
+    write_bands(settings.hip_limits > 0.0, work.pendulum, problem)
     reduce_problem(problem, work.reduced)
 
 
@@ -81,7 +81,7 @@ def _mark_active(row: int, solution: Record) -> None:
         solution.lifting[row - NORMAL_LIMITS] = 1.0
     elif row < HIP_LIMITS:
         solution.friction_limited[(row - FRICTION_LIMITS) // 2] = 1.0
-    elif row < HEIGHT_LIMITS:
+    elif row < BAND_LIMITS:
         solution.hip_limited[(row - HIP_LIMITS) // 2] = 1.0
     else:
         solution.hip_limited[0] = solution.hip_limited[1] = 1.0

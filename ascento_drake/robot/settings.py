@@ -65,7 +65,7 @@ class ControlSettings:
     law: Literal["whole_body", "baseline"] = "whole_body"
     solver: Literal["reduced", "osqp"] = "reduced"
     estimator: Literal["contact", "odometry"] = "contact"
-    order: tuple[Task, Task, Task, Task] = ("balance", "yaw", "roll", "height")
+    order: tuple[Task, Task, Task, Task] = ("balance", "roll", "yaw", "height")
     lateral_constraint: Literal["shared", "left"] = "shared"
     hip_limits: bool = True
     hold_position: bool = True
