@@ -7,7 +7,7 @@ from ascento_drake.jit.compile import part
 from ascento_drake.jit.maths import limit
 from ascento_drake.jit.records import Record, clear, copy, layout
 from ascento_drake.jit.vectors import vec
-from ascento_drake.robot.model import FRICTION_RATE, HIP_JOINTS, MOTOR_JOINTS, NU, Q_JOINTS, U_JOINTS
+from ascento_drake.robot.model import FRICTION_RATE, GRAVITY, HIP_JOINTS, MOTOR_JOINTS, NU, Q_JOINTS, U_JOINTS
 
 # The constraints and their forces: four of the loops, rolling and normal of each wheel, then one lateral.
 ROWS = LOOP_ROWS + 5
@@ -24,6 +24,7 @@ PROBLEM = layout(
     friction=2,
     contact=2,
     hip_acceleration=(2, 2),  # Per hip, the least and the most.
+    band=(2, 2),  # For height and roll, the least and the most of the task's A du/dt.
 )
 
 WHOLE_BODY = layout(
@@ -41,6 +42,8 @@ WHOLE_BODY = layout(
     spin_range=(),  # rad/s: how far from rolling speed the wheels may go to hold the pitch in flight.
 )
 _RANGE_FREQUENCY = 25.0  # rad/s
+_SLACK, _SINKING = 0.6 * GRAVITY, 0.3 * GRAVITY
+_ROLL_SLACK = 1.0  # rad/s^2
 
 
 @part
@@ -83,3 +86,19 @@ def write_limits(model: Record, settings: Record, now: Record, ranged: bool, pro
             )
             allowed = max(allowed, -braking) if ranged else NO_BOUND
             problem.hip_acceleration[side, end] = outwards * allowed
+
+
+@part
+def write_bands(banded: bool, pendulum: Record, problem: Record) -> None:
+    """The tasks above height and roll may take those only so far from their servos.
+
+    Otherwise saturated wheels borrow the hips without end, and strong hips throw the robot into the air.
+    Each band holds an acceleration that takes little torque, so it never borrows the wheels in turn.
+    """
+    flung = pendulum.length * pendulum.pitch_rate**2  # Legs that do not extend by this much lose their grip.
+    band, b = problem.band, problem.b
+    band[HEIGHT, 0], band[HEIGHT, 1] = min(b[HEIGHT] - _SLACK, 0.0), max(b[HEIGHT] + _SLACK + 2.0 * flung, -_SINKING)
+    band[ROLL, 0], band[ROLL, 1] = min(b[ROLL], 0.0) - _ROLL_SLACK, max(b[ROLL], 0.0) + _ROLL_SLACK
+    if not (banded and problem.contact[0] and problem.contact[1]):
+        band[HEIGHT, 0] = band[ROLL, 0] = -NO_BOUND
+        band[HEIGHT, 1] = band[ROLL, 1] = NO_BOUND
