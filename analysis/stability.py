@@ -47,7 +47,7 @@ def run(options: argparse.Namespace) -> int:
 
     radii = [verdict.spectral_radius for verdict in [here, *grid] if verdict.modes]
     result = here.figures() | {
-        "stable": all(verdict.stable for verdict in [here, *grid]),
+        "stable": here.stable and all(verdict.stable or verdict.on_stop for verdict in grid),
         "spectral_radius": max(radii, default=math.nan),
         "eigenvalues": [[value.real, value.imag] for value, _ in here.modes],
         "neutral_modes": here.neutral,
@@ -66,7 +66,8 @@ def run(options: argparse.Namespace) -> int:
 
 def _print_point(title: str, here: Any, period: float) -> None:
     if not here.steady:
-        print(f"{title}: UNSTABLE. The controller cannot hold it in any steady motion.")
+        why = "A leg rests on its end stop." if here.on_stop else "The controller cannot hold any steady motion."
+        print(f"{title}: UNSTABLE. {why}")
         return
     value, state = here.modes[0]
     rate = cmath.log(value) / period
@@ -83,9 +84,12 @@ def _print_point(title: str, here: Any, period: float) -> None:
 
 
 def _print_overview(grid: list[Any], result: dict[str, Any]) -> None:
+    if stopped := sorted({f"{verdict.height:.3f}" for verdict in grid if verdict.on_stop}):
+        print(f"Left out of the map: a leg rests on its end stop when asked for {' or '.join(stopped)} m.")
+    grid = [verdict for verdict in grid if not verdict.on_stop]
     if unstable := [f"{verdict.height:.3f} m and {verdict.speed:g} m/s" for verdict in grid if not verdict.stable]:
         print(f"UNSTABLE at {len(unstable)} of the map's {len(grid)} points, such as {unstable[0]}.")
-    else:
+    elif grid:
         gain, phase, delay = (min(getattr(v.margins, name) for v in grid) for name in ("gain", "phase", "delay"))
         print(f"Stable at all {len(grid)} points of the map, with at least ", end="")
         print(f"{gain:.1f} dB, {phase:.1f} degrees and {1e3 * delay:.1f} ms.")

@@ -15,7 +15,7 @@ from ascento_drake.dynamics.loops import LOOP_ROWS
 from ascento_drake.dynamics.rolling import LATERAL, NORMAL, ROLLING
 from ascento_drake.errors import AscentoError
 from ascento_drake.jit.records import Array, Record, blank, fields
-from ascento_drake.robot.model import BASE, BODIES, MODEL, NQ, NU, Q_JOINTS, WHEELS
+from ascento_drake.robot.model import BASE, BODIES, HIP_JOINTS, MODEL, NQ, NU, Q_JOINTS, WHEELS
 from ascento_drake.robot.robot import Robot
 from ascento_drake.robot.stroke import leg_angles
 
@@ -97,6 +97,10 @@ class Coordinates:
             self._poses[key] = self._assemble(x, heading)
         q, velocities = self._poses[key]
         return q.copy(), velocities @ x[PITCH_RATE:]
+
+    def beyond_stops(self, q: Array) -> bool:
+        hips, stops = q[Q_JOINTS + np.array(HIP_JOINTS)], self.model.hip_stop
+        return bool(np.any((hips < stops[:, 0]) | (hips > stops[:, 1])))
 
     def rate(self, x: Array, torques: Array) -> Array:
         """dx/dt."""

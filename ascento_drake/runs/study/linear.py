@@ -15,7 +15,7 @@ from ascento_drake.dynamics.staging import true_model
 from ascento_drake.dynamics.world import Ground, World
 from ascento_drake.errors import InputError
 from ascento_drake.jit.records import Array, fields
-from ascento_drake.robot.model import GRAVITY, HIP_JOINTS, Q_JOINTS, WHEELS
+from ascento_drake.robot.model import GRAVITY, WHEELS
 from ascento_drake.robot.robot import Robot
 from ascento_drake.runs.study.coordinates import (
     HEIGHT,
@@ -102,9 +102,8 @@ def equilibrium(plant: Coordinates, height: float | None, speed: float, yaw_rate
         (q, u), torques = plant.expand(x), unknown[2:]
     except (NoSuchPose, ValueError):
         raise too_far from None
-    hips, stops = q[Q_JOINTS + np.array(HIP_JOINTS)], plant.model.hip_stop
     rolling, normal = plant.dynamics(q, u, torques).forces[LOOP_ROWS:].reshape(2, 2).T
-    if np.any((hips < stops[:, 0]) | (hips > stops[:, 1])):
+    if plant.beyond_stops(q):
         raise too_far
     if not error < 1e-6 or np.any(np.abs(rolling) > plant.friction * normal):
         raise InputError(f"{motion}: a wheel would lift or skid. Lower the speed or the yaw rate.")

@@ -8,6 +8,7 @@ entry is sorted by what the differences show:
 - a filter's covariance is held too, as it multiplies an innovation, which is zero in a steady motion.
 """
 
+import dataclasses
 import math
 import re
 from dataclasses import dataclass
@@ -52,6 +53,7 @@ class Loop:
     states: tuple[str, ...]
     drifting: tuple[str, ...]  # Neutral states outside the loop.
     steady: bool  # False if the closed loop has no steady motion here. The matrices are then about the plant's own.
+    on_stop: bool = False  # That is because a leg would rest on its end stop.
 
     def modes(self) -> tuple[list[tuple[complex, str]], list[str]]:
         """The closed loop's eigenvalues by falling size, each with its main state, and the neutral modes' names."""
@@ -60,6 +62,10 @@ class Loop:
         neutral = [pair for pair in named if abs(pair[0] - 1.0) < self.period / NEUTRAL_TIME]
         others = sorted((pair for pair in named if pair not in neutral), key=lambda pair: -abs(pair[0]))
         return others, [*self.drifting, *(name for _, name in neutral)]
+
+
+class _OnStop(Exception):
+    """The steady motion lies beyond a hip's end stop."""
 
 
 class _Chart:
@@ -128,8 +134,25 @@ def _cut_down(chart: _Chart, slopes: Array, period: float, steady: bool) -> tupl
     return Loop(A, B, C, period, tuple(names[inside].tolist()), tuple(drifting.tolist()), steady), inside
 
 
+def _step(chart: _Chart, x: Array, state: Array, change: Array) -> bool:
+    """Moves both in place, but not past an end stop, and returns whether none was in the way.
+
+    Just short of a stop the controller's own limit takes over, which the next slopes will show.
+    """
+    change = change / max(np.abs(change[:3]).max() / 0.05, 1.0)  # Of the pitch, the height and the roll.
+    for share in 0.5 ** np.arange(8):
+        motion = chart.motion(x + share * change[: len(x)])
+        if not chart.plant.beyond_stops(motion):
+            x += share * change[: len(x)]
+            state[chart.blocks] += share * change[len(x) :]
+            state[np.r_[chart.q, chart.u]] = motion
+            break
+    return bool(share == 1.0)
+
+
 def _settle(chart: _Chart, x: Array, state: Array, period: float) -> Loop | None:
     """Newton's method on the closed loop's tick. A payload, friction or a motor's gain move its steady motion."""
+    blocked = False
     for _ in range(8):
         into, back = chart.tangents(x)
         loop, inside = _cut_down(chart, _slopes(chart, state, into, back), period, True)
@@ -145,10 +168,10 @@ def _settle(chart: _Chart, x: Array, state: Array, period: float) -> Loop | None
             if not 1e-3 * _STEADY < error < last:
                 break
             change[inside], last = lu_solve(factors, residual), error
-            change /= max(np.abs(change[:3]).max() / 0.05, 1.0)  # Of the pitch, the height and the roll.
-            x += change[: len(x)]
-            state[chart.blocks] += change[len(x) :]
-            state[np.r_[chart.q, chart.u]] = chart.motion(x)
+            if blocked := not _step(chart, x, state, change):
+                break
+    if blocked:
+        raise _OnStop
     return None
 
 
@@ -168,7 +191,10 @@ def sampled_loop(robot: Robot, world: World = World(), height: float | None = No
     x = np.r_[steady, np.zeros(len(PLANT_STATES) - len(STATES))]
     state = _warm_up(chart, x, torques, robot.period)
     try:
-        loop = _settle(chart, x.copy(), state.copy(), robot.period)
-    except NoSuchPose:
-        loop = None
-    return loop or _cut_down(chart, _slopes(chart, state, *chart.tangents(x)), robot.period, False)[0]
+        if loop := _settle(chart, x.copy(), state.copy(), robot.period):
+            return loop
+        on_stop = False
+    except (NoSuchPose, _OnStop):
+        on_stop = True
+    loop = _cut_down(chart, _slopes(chart, state, *chart.tangents(x)), robot.period, False)[0]
+    return dataclasses.replace(loop, on_stop=on_stop)

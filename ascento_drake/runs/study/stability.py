@@ -23,6 +23,7 @@ class Verdict:
     height: float
     speed: float
     steady: bool = False  # Whether the closed loop has a steady motion here.
+    on_stop: bool = False  # A leg rests on its end stop, though the loop would be stable just off it.
     modes: list[tuple[complex, str]] = field(default_factory=list)  # By falling size, without the neutral ones.
     neutral: list[str] = field(default_factory=list)
     omega: Array = field(default_factory=lambda: np.zeros(0))
@@ -44,8 +45,8 @@ class Verdict:
 
     def figures(self) -> dict[str, Any]:
         """Ready for JSON."""
-        about = {name: getattr(self, name) for name in ("height", "speed", "stable", "steady", "spectral_radius")}
-        return about | named(self.margins)
+        names = "height", "speed", "stable", "steady", "on_stop", "spectral_radius"
+        return {name: getattr(self, name) for name in names} | named(self.margins)
 
 
 def named(found: Margins) -> dict[str, float]:
@@ -55,7 +56,9 @@ def named(found: Margins) -> dict[str, float]:
 
 def judge(robot: Robot, world: World = World(), height: float | None = None, speed: float = 0.0) -> Verdict:
     loop = sampled_loop(robot, world, height, speed)
-    verdict = Verdict(robot.standing_height if height is None else height, speed, loop.steady, *loop.modes())
+    (modes, neutral), height = loop.modes(), robot.standing_height if height is None else height
+    on_stop = loop.on_stop and bool(modes) and abs(modes[0][0]) < 1.0
+    verdict = Verdict(height, speed, loop.steady, on_stop, modes, neutral)
     if not len(loop.A):
         return verdict
     omega, gains = loop_gains(robot, loop)

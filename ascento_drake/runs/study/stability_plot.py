@@ -66,8 +66,8 @@ def plot_map(verdicts: list[Verdict], title: str, path: Path) -> None:
         cells = np.zeros((len(heights), len(speeds)))
         for verdict in verdicts:
             row, column = heights.index(verdict.height), speeds.index(verdict.speed)
-            cells[row, column] = min(value(verdict.margins), 1e9)
-            text = f"{value(verdict.margins):.1f}" if verdict.stable else "unstable"
+            cells[row, column] = np.nan if verdict.on_stop else min(value(verdict.margins), 1e9)
+            text = f"{value(verdict.margins):.1f}" if verdict.stable else "on a stop" if verdict.on_stop else "unstable"
             axis.text(column, row, text, ha="center", va="center", fontsize=None if verdict.stable else "small")
         axis.imshow(cells, cmap="RdBu", vmin=-0.6 * wanted, vmax=2.6 * wanted, origin="lower", aspect="auto", alpha=0.7)
         axis.grid(False)

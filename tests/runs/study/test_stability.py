@@ -125,6 +125,17 @@ def test_hips_too_weak_to_stand_are_a_finding(robot):
     assert not judge_anywhere(*heavy, robot.standing_height, 0.0).stable
 
 
+@pytest.mark.parametrize(("payload", "on_stop"), [(5.0, False), (12.0, True)])
+def test_a_leg_that_sags_onto_its_stop_is_told_from_instability(robot, payload, on_stop):
+    low = map_points(robot)[0][0]
+    loaded = scenario_with(
+        robot, {"payload.mass": payload, "start.height": low, "commands.0.height": low, "duration": 1}
+    )
+    verdict, hip = judge(*loaded, low), Simulation(*loaded).record().measurement.motor_positions[-1, 0]
+    assert verdict.on_stop == on_stop == (np.abs(hip - robot.model.hip_stop[0]).min() < 1e-6)
+    assert verdict.stable != on_stop
+
+
 def test_the_region_of_attraction_is_bounded_by_saturation(robot):
     robot, scenario = scenario_with(robot, {"control.law": "baseline"})
     height = robot.standing_height

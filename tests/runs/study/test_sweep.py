@@ -43,7 +43,6 @@ def done(hard, tmp_path_factory):
     return run_sweep(hard, folder), folder
 
 
-@pytest.mark.xfail(strict=True, reason="In run 11, a light robot on a friction of 0.53 hops off the ground and falls.")
 def test_a_sample_of_the_usual_sweep_succeeds(robot, tmp_path):
     sweep = Sweep("impact", robot, {}, usual_variations(robot), runs=12)
     assert {v.key: v.bounds for v in sweep.variations} == {
