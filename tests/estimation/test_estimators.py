@@ -1,0 +1,63 @@
+"""The estimates against the plants' ground truth."""
+
+import numpy as np
+import pytest
+
+from tests.support import both_plants, record, simulate
+
+
+@pytest.mark.parametrize("estimator", ["odometry", "contact"])
+def test_with_ideal_sensors_the_state_is_recovered(estimator):
+    run = record("drive", ideal=True, control__estimator=estimator, duration=8)
+    estimate, truth = run.estimate, run.truth
+    assert estimate.q[:, 3:] == pytest.approx(truth.q[:, 3:], abs=1e-7)  # Passive joints too.
+    assert estimate.u[:, 3:] == pytest.approx(truth.u[:, 3:], abs=1e-4)
+    assert estimate.u[:, :3] == pytest.approx(truth.u[:, :3], abs=0.015)
+    assert estimate.q[:, :3] - estimate.q[0, :3] == pytest.approx(truth.q[:, :3] - truth.q[0, :3], abs=0.03)
+
+
+@both_plants
+def test_the_loads_follow_the_plants_forces_into_flight(plant):
+    run = record("jump", plant=plant)
+    flying, standing = run[run.motion.wheel_gap.min(axis=1) > 0.1], run[run.time > 3.5]
+    assert np.abs(flying.estimate.load.mean(axis=0)).max() < 2.0 and not flying.estimate.contact.any()
+    assert standing.estimate.load.mean(axis=0) == pytest.approx(
+        standing.truth.contact_force[:, :, 2].mean(axis=0), abs=2
+    )
+    assert standing.estimate.contact.all() and run.estimate.grip.min() > 0.7
+
+
+def test_a_wheel_that_lifts_is_told_from_the_other_and_does_not_spin_up():
+    run = record("impact", pushes=[{"time": 0.5, "impulse": 6.5, "direction": np.pi / 2}], duration=3)
+    lifted = run[run.estimate.contact.sum(axis=1) == 1]
+    assert len(lifted) and not lifted.estimate.contact[:, 1].any()
+    assert np.abs(run.measurement.motor_velocities[:, 2:]).max() < 15
+
+
+def test_the_sensors_biases_are_found():
+    sensors = {"gyro_bias": 0.01, "accelerometer_bias": 0.15, "orientation_bias": 0}
+    biased, clean = (record("balance", duration=20, sensors=s) for s in (sensors, dict.fromkeys(sensors, 0)))
+    for reading, bias, tolerance in (
+        ("angular_velocity", "gyro_bias", 0.001),
+        ("linear_acceleration", "accelerometer_bias", 0.02),
+    ):
+        true = biased.measurement[reading][0] - clean.measurement[reading][0]  # The noise is the same in both.
+        assert np.abs(true).max() > 5 * tolerance
+        assert biased.estimate[bias][-1] == pytest.approx(true, abs=tolerance)
+
+
+def test_a_slope_is_found_at_a_standstill():
+    run = record("balance", ground__slope=0.2, duration=6)
+    assert run.estimate.normal[-1] == pytest.approx([-np.sin(0.2), 0, np.cos(0.2)], abs=0.015)
+
+
+def test_on_ice_the_filter_knows_the_speed_better_than_the_wheels():
+    settings = {"ground__friction": 0.25, "pushes": [{"time": 0.2, "impulse": 4.5}], "duration": 1.0}
+    filtered, odometry = (simulate("impact", control__estimator=e, **settings) for e in ("contact", "odometry"))
+    assert filtered["estimate_speed_error"] < 0.2 * odometry["estimate_speed_error"]
+
+
+def test_a_noisy_imu_reads_as_neither_slip_nor_flight():
+    sensors = {"accelerometer_noise": 0.5, "gyro_noise": 0.015, "velocity_noise": 0.06, "encoder_counts": 4096}
+    run = record("drive", sensors=sensors, duration=8)
+    assert run.estimate.contact.mean() > 0.999 and run.estimate.slipping.mean() < 0.001
