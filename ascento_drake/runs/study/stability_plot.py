@@ -89,5 +89,5 @@ def plot_regions(regions: dict[str, list[tuple[float, float]]], fall_angle: floa
     axis.axvline(-fall_angle, color="0.4", linestyle=":")
     axis.set(xlabel="pitch at the start (rad)", ylabel="pitch rate at the start (rad/s)")
     axis.set_title(f"{title}:\nthe starts from which it recovers")
-    axis.legend()
+    axis.legend(loc="lower left", fontsize="small")
     figure.savefig(path, dpi=80)
