@@ -9,7 +9,7 @@ from ascento_drake.control.phases import SETTLING
 from ascento_drake.control.problem import HEIGHT, ROLL, ROWS
 from ascento_drake.control.reduction import BAND_LIMITS, FRICTION_LIMITS, HIP_LIMITS, NORMAL_LIMITS
 from ascento_drake.control.reference import REFERENCE
-from ascento_drake.control.whole_body import WHOLE_BODY_WORK, judge, solve_whole_body
+from ascento_drake.control.whole_body import INEXACT, SOLUTION, SOLVED, WHOLE_BODY_WORK, judge, solve_whole_body
 from ascento_drake.dynamics.loops import LOOP_ROWS
 from ascento_drake.dynamics.rolling import NORMAL, ROLLING
 from ascento_drake.jit.records import Array, Record, fields
@@ -25,6 +25,7 @@ TOLERANCE = 1e-2  # N m: how far OSQP's answer may lie outside a limit.
 _RHO = 0.1
 # The step size adapts at a fixed interval, so that the answer does not depend on timing.
 _OPTIONS = {"eps_abs": 1e-6, "eps_rel": 1e-6, "max_iter": 4000, "adaptive_rho_interval": 25, "polishing": False}
+_OPTIONS |= {"scaling": 0, "check_termination": 5}
 
 
 def stack_levels(problem: Record) -> tuple[Array, Array]:
@@ -53,6 +54,25 @@ def stack_limits(problem: Record) -> tuple[Array, Array]:
     C[BAND_LIMITS:, :NU] = np.kron(problem.A[[HEIGHT, ROLL]], signs[:, None])
     d[BAND_LIMITS:] = np.ravel(signs * problem.band)
     return C, d
+
+
+def _orthonormal(A: Array, b: Array, kept: Array, x: Array) -> tuple[Array, Array]:
+    """The same task in orthonormal rows, wherever `kept`, whose rows are orthonormal too, gives what it gives at x.
+
+    The tasks' own rows nearly depend on the dynamics', which costs a first-order method thousands of iterations.
+    """
+    Q, R = np.linalg.qr((A - A @ kept.T @ kept).T)
+    if np.abs(np.diag(R)).min() < 1e-9:  # The levels above have decided this task already.
+        return np.zeros_like(A), np.zeros_like(b)
+    return Q.T, Q.T @ x + np.linalg.solve(R.T, b - A @ x)
+
+
+def _towards(x: Array, iterate: Array, kept: Array, C: Array, d: Array) -> Array:
+    """As far from x towards an unconverged iterate as the levels above and the limits allow."""
+    step = iterate - x
+    step -= kept.T @ (kept @ step)
+    approach = C @ step
+    return x + step * np.clip(np.min((d - C @ x + 1e-4)[approach > 0] / approach[approach > 0], initial=1.0), 0.0, 1.0)
 
 
 class _Level:
@@ -87,6 +107,7 @@ class Cascade:
 
     def __init__(self) -> None:
         self._levels = [_Level() for _ in LEVELS]
+        self.converged = True  # On every level of the last call.
         self.solver_time = 0.0  # s inside OSQP's own solve in the last call.
 
     def __call__(self, robot: Array, settings: Array, scratch: Array, *ports: Array) -> None:
@@ -99,12 +120,14 @@ class Cascade:
         x, work.search.iterations = self.solve(work.problem, work.search.dropped > 0, new_state[4:])
         work.search.tau = x[_TAU]
         judge(scratch, TOLERANCE, state, output)
+        if not self.converged and fields(output, SOLUTION).status == SOLVED:
+            fields(output, SOLUTION).status = INEXACT
         new_state[:4] = output[:4]
 
     def solve(self, problem: Record, dropped: Array, warm_starts: Array) -> tuple[Array, int]:
         """x and the number of iterations, which is negative if not even the dynamics were met."""
         (A, b), (C, d) = stack_levels(problem), stack_limits(problem)
-        x, iterations, self.solver_time = np.zeros(VARIABLES), 0, 0.0
+        x, iterations, self.solver_time, self.converged = np.zeros(VARIABLES), 0, 0.0, True
         if not (np.isfinite(A).all() and np.isfinite(b).all() and np.isfinite(d).all()):
             return x, -1
         # Unknowns and rows of like size help a first-order method more than its own scaling does.
@@ -114,14 +137,19 @@ class Cascade:
         A_norms, C_norms = np.linalg.norm(A, axis=1), np.linalg.norm(C, axis=1)
         A, b, C, d = (A / A_norms[:, None], b / A_norms, C / C_norms[:, None], np.where(dropped, np.inf, d / C_norms))
         starts = np.split(warm_starts, np.cumsum(_WARM_START[:-1]))
+        kept = np.empty((0, VARIABLES))
         for level, rows, warm in zip(self._levels, LEVELS, starts, strict=True):
-            kept = A[: rows.start] @ x
+            goal, target = (A[rows], b[rows]) if rows is LEVELS[-1] else _orthonormal(A[rows], b[rows], kept, x)
             # What the last level achieved must stay feasible, though it is only near the limits.
-            low, high = (np.r_[np.full(LIMITS, -np.inf), kept], np.r_[np.maximum(d, C @ x) if rows.start else d, kept])
-            result = level.solve(A[rows].T @ A[rows], -A[rows].T @ b[rows], np.r_[C, A[: rows.start]], low, high, warm)
+            low = np.r_[np.full(LIMITS, -np.inf), kept @ x]
+            high = np.r_[np.maximum(d, C @ x) if rows.start else d, kept @ x]
+            result = level.solve(goal.T @ goal, -goal.T @ target, np.r_[C, kept], low, high, warm)
+            above, kept = kept, np.r_[kept, goal]
             iterations, self.solver_time = (iterations + result.info.iter, self.solver_time + result.info.solve_time)
-            if np.all(np.abs(result.x) < 1e8) and result.info.prim_res < 1e-4:
-                x, warm[:] = result.x, np.r_[result.x, result.y]
+            self.converged &= result.info.status_val == osqp.SolverStatus.OSQP_SOLVED
+            if np.all(np.abs(result.x) < 1e8):
+                x = result.x if result.info.prim_res < 1e-4 else _towards(x, result.x, above, C, high[:LIMITS])
+                warm[:] = np.r_[result.x, result.y]
             else:
                 warm[:] = np.r_[x, np.zeros(len(low))]
         met = np.max(np.abs(A[:DYNAMICS] @ x - b[:DYNAMICS])) < 1e-3

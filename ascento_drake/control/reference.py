@@ -71,9 +71,15 @@ def drive(limits: Record, speed: float, yaw_rate: float, now: Record, reference:
     T, yaw = limits.time_scale, reference.yaw
     speed = limit(speed, limits.speed)
     grip = min(now.grip / (limits.friction + 1e-9), 1.0)  # Less than 1 once a wheel has slipped.
-    reference.speed += now.dt * limit((speed - reference.speed) / T, grip * limits.acceleration)
     fastest = max(abs(now.speed), abs(reference.speed), 1e-6)
-    yaw_rate = limit(yaw_rate, min(limits.yaw_rate, grip * limits.lateral_acceleration / fastest))
+    # Pitching to change speed swings the body sideways in a turn, much as more speed would.
+    swing = min(abs(speed - now.speed), 0.5 * limits.speed)
+    sharpest = min(limits.yaw_rate, grip * limits.lateral_acceleration / (max(fastest, abs(speed)) + 1.5 * swing))
+    yaw_rate = limit(yaw_rate, sharpest)
+    change = limit((speed - reference.speed) / T, grip * limits.acceleration)
+    if change * reference.speed >= 0.0:  # Speeding up waits for too sharp a turn to open. Braking never waits.
+        change *= clip(3.0 - 2.0 * abs(yaw[1]) / (sharpest + 1e-9), 0.0, 1.0)
+    reference.speed += now.dt * change
     heading = heading_of(now.q[3:])
     actual = math.atan2(heading[1], heading[0])
     yaw[0] = actual + limit(wrap(yaw[0] + now.dt * yaw[1] - actual), MAX_YAW_ERROR)

@@ -78,7 +78,7 @@ def planner_settings(robot: Robot) -> Array:
         time_scale=T,
         speed=given.speed or speed,
         acceleration=given.acceleration or 0.27 * traction(robot),
-        yaw_rate=given.yaw_rate or min(0.65 / T, speed / track),
+        yaw_rate=given.yaw_rate or min(0.5 / T, speed / track),
         yaw_acceleration=min(0.25 / T**2, 0.25 * traction(robot) * robot.mass * track / (2.0 * yaw_inertia(robot))),
         lateral_acceleration=given.lateral_acceleration or lateral,
         height_rate=given.height_rate or 0.25 * (high - low) / T,

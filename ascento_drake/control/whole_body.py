@@ -47,9 +47,10 @@ class Status(enum.IntEnum):
     SOLVED = 0
     INFEASIBLE = 1  # Some limits could not hold together. The torque limits do.
     FAILED = 2  # The torques are the last tick's.
+    INEXACT = 3  # OSQP ran out of iterations on a level. The limits hold, but a task may be short of its best.
 
 
-SOLVED, INFEASIBLE, FAILED = map(float, Status)
+SOLVED, INFEASIBLE, FAILED, INEXACT = map(float, Status)
 
 
 @part

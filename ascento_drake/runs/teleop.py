@@ -8,8 +8,9 @@ from ascento_drake.controller import Command
 from ascento_drake.jit.records import fields
 from ascento_drake.robot.robot import Robot
 
-HELP = "Arrow keys or the left stick: speed and turn. W and S, or the right stick: height. Space: halt."
+HELP = "Arrow keys or the left stick: speed and turn. W and S, or the right stick: height. Space: halt. " "J: jump. X: sit. U: stand up."
 _SPEED, _TURN, _HEIGHT, _HALT = "speed (m/s)", "turn right (rad/s)", "height (m)", "Halt"
+_JUMP, _SIT, _STAND = "Jump", "Sit down", "Stand up"
 _DEAD_ZONE = 0.12
 
 
@@ -27,7 +28,8 @@ class HandControl:
         meshcat.AddSlider(_SPEED, -speed, speed, 0.1, 0.0, "ArrowDown", "ArrowUp")
         meshcat.AddSlider(_TURN, -turn, turn, 0.1, 0.0, "ArrowLeft", "ArrowRight")
         meshcat.AddSlider(_HEIGHT, round(low, 2), round(high, 2), 0.01, robot.standing_height, "KeyS", "KeyW")
-        meshcat.AddButton(_HALT, "Space")
+        for button, key in ((_HALT, "Space"), (_JUMP, "KeyJ"), (_SIT, "KeyX"), (_STAND, "KeyU")):
+            meshcat.AddButton(button, key)
         self._clicks: dict[str, int] = {}
 
     def clicked(self, button: str) -> bool:
@@ -48,4 +50,6 @@ class HandControl:
             speed -= _stick(pad.axes[1]) * self._limits.speed
             turn += _stick(pad.axes[0]) * self._limits.yaw_rate
             height = max(height - _stick(pad.axes[3]) * 0.5 * (high - low), low)
-        return Command(speed=speed, yaw_rate=-turn, height=height)
+        # A robot that cannot jump is asked all the same, so that its refusal is reported.
+        jump = max(0.5 * self._limits.highest_jump, 1e-3) * self.clicked(_JUMP)
+        return Command(speed, -turn, height, jump, sit=self.clicked(_SIT), stand=self.clicked(_STAND))
