@@ -84,6 +84,7 @@ def build(cls: type[T], data: Any, place: Place, base: T | None = None) -> T:
         if name in values:
             raise (place / name).error(f"is repeated as '{key}'. Keep one of them.")
         default = declared[name].default if base is None else getattr(base, name)
+        value = "" if value is None and declared[name].default == "" else value
         values[name] = convert(_hints(cls)[name], value, place / name, default)
     for name, field in declared.items():
         if base is not None:

@@ -50,7 +50,10 @@ def decode(data: bytes, source: object) -> str:
 
 
 def read_yaml(path: Path) -> Any:
-    return parse_yaml(decode(read_bytes(path, MAX_BYTES), path), path)
+    text = decode(read_bytes(path, MAX_BYTES), path).replace("\N{NO-BREAK SPACE}", " ")  # Pasted from a web page.
+    if not text.strip():
+        raise InputError(f"{path}: is empty. Was it saved?")
+    return parse_yaml(text, path)
 
 
 def parse_yaml(text: str, source: object) -> Any:

@@ -29,6 +29,7 @@ SAVED = {
     "capitals": lambda text: "\n".join(
         line if "model" in line else line.upper() for line in text.splitlines()
     ).encode(),
+    "no-break spaces": lambda text: text.replace(" ", "\N{NO-BREAK SPACE}").encode(),
     "document marks": lambda text: f"---\n{text}...\n".encode(),
 }
 
@@ -66,7 +67,7 @@ def test_a_file_means_the_same_however_it_is_saved(way, saved, robot):
         (ROBOT + "---\n" + ROBOT, "2 YAML documents"),
         (ROBOT.encode("cp1252"), "line 4: is not Unicode text. Save the file as UTF-8"),
         (bytes(range(256)), "file.yaml"),
-        ("", "'model' is missing"),
+        ("", "is empty"),
         ("- a\n- b", "expected 'key: value' lines"),
     ],
     ids=range(14),

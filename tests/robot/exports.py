@@ -190,7 +190,8 @@ class Export:
 
     def mjcf(self):
         lines = [
-            f'<mujoco model="export"><default><motor ctrlrange="-1 1"/><default class="sprung"><joint stiffness="{STIFFNESS}"/>'
+            '<mujoco model="export"><default><motor ctrlrange="-1 1"/>',
+            f'<default class="sprung"><joint stiffness="{STIFFNESS}"/>',
         ]
         lines += ['</default></default><worldbody><geom type="plane" size="1 1 1"/><body name="base" pos="0 0 0.3">']
         lines += ["<freejoint/>", *self._body("base"), "</body></worldbody><equality>"]

@@ -19,7 +19,8 @@ def test_the_newcomers_page_runs_as_written(ascento, tmp_path, monkeypatch):
                 robot_file.write(block)
             continue
         for command, *shown in map(str.splitlines, block.split("$ ascento ")[1:]):
-            status, out, err = ascento(*shlex.split(command))
+            unwatched = ["--headless"] * (command.startswith("sim") and "--headless" not in command)
+            status, out, err = ascento(*shlex.split(command), *unwatched)
             assert status == (2 if shown[0].startswith("error") else 0), err
             assert [line for line in shown if line != "..." and line not in out + err] == []
             commands += 1
