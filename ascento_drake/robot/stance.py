@@ -12,13 +12,14 @@ from ascento_drake.robot.assembly import Assembly, assemble, has_stops
 from ascento_drake.robot.file import RobotFile
 from ascento_drake.robot.legs import MAX_SKEW, SIDES, Leg
 from ascento_drake.robot.linkage import planar
-from ascento_drake.robot.model import MODEL
+from ascento_drake.robot.model import BASE, MODEL, RODS, SHANKS, THIGHS, WHEELS
 from ascento_drake.robot.robot import pendulum
-from ascento_drake.robot.stroke import hinges, hubs, leg_angles, run_around, runs, transmission
+from ascento_drake.robot.stroke import hinges, hubs, leg_angles, poses, run_around, runs, transmission
 from ascento_drake.robot.transforms import about, pose
 from ascento_drake.robot.tree import Tree
 
 STOP_MARGIN = 0.03  # The controller keeps this fraction of the stroke away from each end stop.
+_HINGE = 0.08  # A hinge's radius, in thighs.
 _ROUNDS = 5  # Upright and standing height depend on each other, weakly.
 
 
@@ -41,7 +42,7 @@ def stand(
     X_BR = _first_frame(legs, place)
     model = fields(write_model(tree, legs, X_BR, file), MODEL)
     down = planar(model.loop_plane[0] @ [0.0, 0.0, -1.0])
-    left, guessed = assemble(model, 0, legs[0], hints, 0.5 * down, place)
+    left, guessed = assemble(model, 0, legs[0], hints, (0.5 if has_stops(legs[0].joints[0]) else 1.5) * down, place)
     right, also = assemble(model, 1, legs[1], hints, 3.0 * left.down, place)
     around = [float(np.median(assembly.extending)) for assembly in (left, right)]
     for _ in range(_ROUNDS):
@@ -74,8 +75,9 @@ def _stroke(model: Record, side: int, leg: Leg, assembly: Assembly, around: floa
     assembly.apply(model.linkage[side])
     angles, r = np.linspace(assembly.angles[0], assembly.angles[-1], 401), model.wheel_radius
     at, depths = hinges(model, side, angles), -hubs(model, side, angles)[:, 2]
-    slope, clearance = np.gradient(depths, angles), (at.lowest - at.hub).real + r
-    good = (depths > 0.15 * depths.max()) & (clearance > 0.0)
+    slope, up = np.gradient(depths, angles), _upright(model, side, angles)
+    clearance = r + np.minimum(((at.inner - at.hub) / up).real, ((at.knee - at.hub) / up).real)
+    good = (depths > 0.15 * depths.max()) & (clearance > _HINGE * np.abs(at.inner))
     good &= np.abs(slope) > 0.2 * np.median(np.abs(slope[good])) if good.any() else False
     if not has_stops(leg.joints[0]):  # Nothing says that the real leg gets near its extremes.
         good &= (clearance > 0.2 * depths.max()) & (transmission(model, side, angles) > 0.4)
@@ -89,6 +91,14 @@ def _stroke(model: Record, side: int, leg: Leg, assembly: Assembly, around: floa
     angles = np.linspace(ends[0], ends[1], 201)
     table = np.column_stack([r - hubs(model, side, angles)[:, 2], angles])
     return table if table[0, 0] < table[-1, 0] else table[::-1]
+
+
+def _upright(model: Record, side: int, hip_angles: Array) -> Array:
+    """From the hub to the centre of mass with both legs like this one, as directions in the leg's plane."""
+    at, bodies = poses(model, leg_angles(model, side, hip_angles)), [BASE, THIGHS[side], SHANKS[side], RODS[side]]
+    arms = at.coms[:, bodies] - at.origins[:, [WHEELS[side]]]
+    moments = (model.mass[bodies] * [1, 2, 2, 2]) @ arms @ model.loop_plane[side].T
+    return np.exp(1j * np.arctan2(moments[:, 1], moments[:, 0]))
 
 
 def _write_ranges(model: Record, stroke: Array, place: Place) -> tuple[float, float]:

@@ -29,11 +29,6 @@ class Hinges:
     knee: Array
     hub: Array
 
-    @property
-    def lowest(self) -> Array:
-        """Of the inner joint and the knee."""
-        return np.where(self.inner.real < self.knee.real, self.inner, self.knee)
-
 
 def poses(model: Record, joint_angles: Array) -> Poses:
     count = len(joint_angles)

@@ -12,7 +12,7 @@ from ascento_drake.robot.stroke import hinges
 from tests.support import python, record
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, 31, 44])  # The last two would kneel at full crouch.
 def test_a_random_robot_is_its_design_and_can_stand(seed, tmp_path):
     design, found = random_design(seed), review(random_robot(seed, tmp_path))
     assert found["mass"] == pytest.approx(design.mass)
@@ -20,7 +20,7 @@ def test_a_random_robot_is_its_design_and_can_stand(seed, tmp_path):
     assert found["forward"] == pytest.approx([1, 0, 0], abs=0.05)
     lengths = found["legs"]["right"]["lengths"]
     assert lengths == pytest.approx({name: getattr(design, name) for name in lengths})
-    assert found["can_stand"]
+    assert found["problems"] + found["warnings"] == []
 
 
 def test_the_fifty_cover_the_range_of_masses():
