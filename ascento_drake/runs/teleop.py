@@ -8,7 +8,10 @@ from ascento_drake.controller import Command
 from ascento_drake.jit.records import fields
 from ascento_drake.robot.robot import Robot
 
-HELP = "Arrow keys or the left stick: speed and turn. W and S, or the right stick: height. Space: halt. " "J: jump. X: sit. U: stand up."
+HELP = (
+    "Arrow keys or the left stick: speed and turn. W and S, or the right stick: height. Space: halt. "
+    "J: jump. X: sit. U: stand up."
+)
 _SPEED, _TURN, _HEIGHT, _HALT = "speed (m/s)", "turn right (rad/s)", "height (m)", "Halt"
 _JUMP, _SIT, _STAND = "Jump", "Sit down", "Stand up"
 _DEAD_ZONE = 0.12

@@ -37,7 +37,7 @@ class Block(LeafSystem):
         self.set_name(name)
         self.port = output
         self.constants = tuple(np.ascontiguousarray(constant, dtype=float).ravel() for constant in constants)
-        self._function = getattr(function, "unchecked", function)
+        self.function = getattr(function, "unchecked", function)
         self._sizes = state_size, size(output[1])
         self._pinned: Callable[[], Pin | None] = lambda: None
         for port, kind in inputs.items():
@@ -61,9 +61,9 @@ class Block(LeafSystem):
         if pin is not None and pin.context is context and pin.output is output:
             for evaluate in pin.inputs:
                 evaluate(context)
-            self._function(*pin.arguments)
+            self.function(*pin.arguments)
         else:
-            self._function(*self.arguments(context), np.empty(self._sizes[0]), output.get_mutable_value())
+            self.function(*self.arguments(context), np.empty(self._sizes[0]), output.get_mutable_value())
 
     def _update(self, context: Any, next_state: Any) -> None:
         pin = self._pinned()
@@ -71,7 +71,7 @@ class Block(LeafSystem):
             pin.evaluate(context)
             next_state.set_value(pin.next_state)
         else:
-            self._function(*self.arguments(context), next_state.get_mutable_value(), np.empty(self._sizes[1]))
+            self.function(*self.arguments(context), next_state.get_mutable_value(), np.empty(self._sizes[1]))
 
 
 class Pin:
@@ -96,7 +96,7 @@ class Pin:
         )
         self.arguments = (*arguments, self.next_state, self.value)
         block._pinned = weakref.ref(self)
-        block._function(*self.arguments)
+        block.function(*self.arguments)
 
 
 def pin_blocks(system: Any, root_context: Any) -> dict[str, Pin]:

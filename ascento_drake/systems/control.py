@@ -66,7 +66,6 @@ class WholeBodyQp(Block):
     """The hierarchy. Its `solution` has the torques, each task's error, the active limits and a status."""
 
     def __init__(self, robot: Robot) -> None:
-        self.solver: Callable[..., None]
         if robot.control.solver == "osqp":
             from ascento_drake.control.cascade import STATE_SIZE, Cascade  # OSQP is slow to import.
 
@@ -76,7 +75,6 @@ class WholeBodyQp(Block):
         constants = robot.vector, tuning.whole_body_settings(robot), blank(WHOLE_BODY_WORK)
         inputs = {"estimate": ESTIMATE, "reference": REFERENCE, "balance": BALANCE}
         super().__init__("whole_body", robot.period, solver, constants, inputs, ("solution", SOLUTION), state_size)
-        self.solver = solver
 
 
 class BaselineLqr(Block):

@@ -16,7 +16,7 @@ def solutions(robot, run):
     state = block.CreateDefaultContext().get_discrete_state_vector().CopyToVector()
     for inputs in zip(*map(run.matrix, ("estimate", "reference", "balance")), strict=True):
         new_state, output = np.empty_like(state), blank(SOLUTION)
-        block.solver(*block.constants, *inputs, state, new_state, output)
+        block.function(*block.constants, *inputs, state, new_state, output)
         state = new_state
         yield fields(output, SOLUTION), fields(block.constants[-1], WHOLE_BODY_WORK)
 
