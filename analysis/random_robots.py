@@ -6,15 +6,10 @@ The exit status is 0 if at least 96 % pass.
 
 import argparse
 import functools
-import logging
-import multiprocessing
 import sys
 import tempfile
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
-
-from tqdm import tqdm
 
 from ascento_drake import Simulation, load_scenario
 from ascento_drake.cli.check_robot import describe, verdict
@@ -23,6 +18,7 @@ from ascento_drake.cli.main import guarded
 from ascento_drake.files.schema import parse_assignments
 from ascento_drake.robot.generate import random_robot
 from ascento_drake.robot.review import review
+from ascento_drake.runs.trials import in_parallel
 
 SCENARIOS = ("drive", "impact")
 GOAL = 0.96
@@ -40,10 +36,7 @@ def trial(seed: int, folder: Path, settings: dict[str, Any]) -> dict[str, Any]:
 def run(options: argparse.Namespace, folder: Path) -> int:
     seeds, settings = range(options.first, options.first + options.count), parse_assignments(options.set)
     Simulation(*load_scenario("balance", None, settings | {"duration": 0.01})).run()  # Compiles for all workers.
-    job = functools.partial(trial, folder=folder, settings=settings)
-    spawn = multiprocessing.get_context("spawn")
-    with ProcessPoolExecutor(options.jobs, spawn, logging.disable, (logging.INFO,)) as pool:
-        results = list(tqdm(pool.map(job, seeds), total=len(seeds), unit="robot", leave=False, disable=None))
+    results = in_parallel([functools.partial(trial, seed, folder, settings) for seed in seeds], options.jobs)
     failed, masses = [result for result in results if result["failures"]], [result["mass"] for result in results]
     passed = len(results) - len(failed)
     if options.json:

@@ -1,8 +1,8 @@
 """The same robot and tasks in PlaCo's `DynamicsSolver`, the fastest open solver that handles loops.
 
-It has both loops, two one-sided point contacts with friction, the four tasks and the torque limits, as one
-weighted QP. It leaves out the estimator, the LQR, strict priorities, the hips' range and rolling: each contact
-is a fixed point of the rim. The springs are passed in. Only the kinematics update and the solve are timed.
+It has both loops, two point contacts, the four tasks and the torque limits, as one weighted QP. It leaves out
+the estimator, the LQR, strict priorities, the limits on contact forces and on the hips' range, and rolling: each
+contact is a fixed point of the rim. The springs are passed in. Only the kinematics update and the solve are timed.
 """
 
 import tempfile
@@ -66,9 +66,8 @@ class Peer:
             loop.mask.set_axises("xz")
             solver.add_task_contact(loop)
             self._rims.append(rim := solver.add_position_task(f"rim{side}", np.zeros(3)))
-            # Two hard contacts fix the sideways motion twice, and then one solve in ten fails.
-            rim.configure(f"rim{side}", "soft" if side else "hard", 1e3)
-            solver.add_unilateral_point_contact(rim).mu = robot.control.friction
+            rim.configure(f"rim{side}", "soft", 1e3)  # Hard ones fix the sideways motion twice: slower, and often fail.
+            solver.add_point_contact(rim)
         self._springs = solver.add_torque_task()
         self._springs.configure("passive", "hard", 1.0)
         self._height = solver.add_position_task("body0", np.zeros(3))
