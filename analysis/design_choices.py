@@ -9,11 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from ascento_drake import load_scenario
+from ascento_drake import Robot, load_scenario
 from ascento_drake.cli.common import add_robot_arguments, print_json
 from ascento_drake.cli.study import run_script
 from ascento_drake.cli.tables import measure, print_table
 from ascento_drake.files.schema import parse_assignments
+from ascento_drake.robot.model import GRAVITY
 from ascento_drake.robot.robot import hip_statics
 from ascento_drake.runs.trials import Subject, largest_impulse
 
@@ -30,15 +31,25 @@ VARIANTS: dict[str, dict[str, Any]] = {
 }
 
 
-def weak_hips(subject: Subject) -> float | None:
-    """The largest pitch over steps through the stroke, with hips that have a tenth of the weight to spare."""
+def with_hips(subject: Subject, spare: float) -> Robot:
+    """The robot with hips that lift `spare` times its weight on top of holding it up."""
     robot = load_scenario("balance", subject.robot)[0]
-    weak = dataclasses.replace(robot, vector=robot.vector.copy())
+    robot = dataclasses.replace(robot, vector=robot.vector.copy())
     lever, holding = hip_statics(robot, robot.standing_height)
-    weak.model.torque_limit[:2] = np.abs(holding) + 0.1 * robot.mass * 9.81 * np.abs(lever)
+    robot.model.torque_limit[:2] = np.abs(holding) + spare * 0.5 * robot.mass * GRAVITY * np.abs(lever)
+    return robot
+
+
+def strong_hips(subject: Subject) -> float:
+    return largest_impulse(Subject(with_hips(subject, 8.0), subject.settings), 0.0)
+
+
+def weak_hips(subject: Subject) -> float | None:
+    """The largest pitch over steps through the stroke, with hips that have a fifth of the weight to spare."""
+    robot = with_hips(subject, 0.2)
     commands = [{"time": 0.5 + 1.5 * i, "height": robot.height_range[i % 2]} for i in range(4)]
     changes = {"commands": commands, "duration": 7.0, "start.pitch": 0.0}
-    return Subject(weak, subject.settings).figure("balance", "max_abs_pitch", changes)
+    return Subject(robot, subject.settings).figure("balance", "max_abs_pitch", changes)
 
 
 def lopsidedness(subject: Subject) -> float:
@@ -52,6 +63,7 @@ def lopsidedness(subject: Subject) -> float:
 TRIALS = {
     "impulse from behind (N s)": partial(largest_impulse, direction=0.0),
     "from the side (N s)": partial(largest_impulse, direction=np.pi / 2),
+    "from behind, strong hips (N s)": strong_hips,
     "pitch, weak hips (rad)": weak_hips,
     "payload: moved (m)": partial(Subject.figure, scenario="payload", key="displacement"),
     "slippery: speed estimate (m/s)": partial(Subject.figure, scenario="slippery", key="estimate_speed_error"),

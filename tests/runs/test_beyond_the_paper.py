@@ -97,7 +97,6 @@ def test_it_does_not_try_to_get_up_from_its_back():
 
 
 def test_after_a_fall_it_gets_up_only_when_asked():
-    blow, ask = {"time": 0.2, "impulse": 35}, {"time": 4, "stand": True}
-    run = record("balance", plant="multibody", duration=8, pushes=[blow], commands=[ask])
+    run = record("balance", plant="multibody", duration=8, start__pitch=1.15, commands=[{"time": 4, "stand": True}])
     assert between(run, 2, 4).status.fault.all() and not between(run, 2, 3.99).torques.torques.any()
     assert run.status.enabled[-1] and abs(run.motion.pitch[-1]) < 0.03
