@@ -29,6 +29,11 @@ _MODULES = {
     "runs.recording": ["Recording"],
     "runs.log": ["Log", "LogWriter", "read_log"],
     "runs.plots": ["plot_run"],
+    "runs.replay": ["replay"],
+    "drivers.rig": ["Rig", "load_rig"],
+    "systems.hardware": ["HardwareInterface"],
+    "runs.deploy.bench": ["open_hardware"],
+    "runs.deploy.loop": ["run_rig"],
     "systems.control": [
         "BalanceLqr",
         "BaselineLqr",

@@ -13,3 +13,15 @@ class Fault(enum.IntEnum):
     SOLVER = 4
     NOT_FINITE = 5
     LIFTED = 6
+    # From here on, only hardware gives rise to them.
+    SILENT_MOTOR = 7
+    MOTOR_FAULT = 8
+    SILENT_IMU = 9
+    FROZEN_IMU = 10
+    IMU_FAULT = 11
+    UNPLUGGED = 12
+    WATCHDOG = 13
+    HIP_RANGE = 14
+    INTERRUPTED = 15
+    TERMINATED = 16
+    EXCEPTION = 17

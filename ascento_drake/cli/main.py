@@ -6,11 +6,11 @@ import signal
 import sys
 from collections.abc import Callable, Sequence
 
-from ascento_drake.cli import check, new, plot, run, sim
+from ascento_drake.cli import check, new, plot, replay, run, sim
 from ascento_drake.errors import AscentoError, InputError
 
 DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
-_COMMANDS = (sim, run, check, plot, new)
+_COMMANDS = (sim, run, check, plot, replay, new)
 
 
 def guarded(job: Callable[[], int]) -> int:

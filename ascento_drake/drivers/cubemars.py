@@ -99,5 +99,6 @@ class CubeMarsBus(mit.MitBus):
             enabled=self._told_on[i],
             fault=f"error_{data[7]}" if has_status and data[7] else None,
             temperature=float(data[6] - TEMPERATURE_OFFSET) if has_status else math.nan,
+            saturated=mit.is_saturated(data),
         )
         return Reply(i, reading, 2 * self._ranges(i).position)

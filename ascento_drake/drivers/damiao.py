@@ -120,5 +120,6 @@ class DamiaoBus(mit.MitBus):
             enabled=status == ON,
             fault=None if status in (OFF, ON) else FAULTS.get(status, f"error_{status}"),
             temperature=float(max(data[6], data[7])),  # The hotter of the transistors and the winding.
+            saturated=mit.is_saturated(data),
         )
         return Reply(i, reading, 2 * ranges.position)

@@ -47,6 +47,11 @@ def decode_state(data: bytes, ranges: Ranges) -> tuple[float, float, float]:
     )
 
 
+def is_saturated(data: bytes) -> bool:
+    """Whether the velocity in a reply has its lowest or its highest code."""
+    return int.from_bytes(data[3:5]) >> 4 in (0, 0xFFF)
+
+
 def check_torque_range(motor: Motor, ranges: Ranges) -> None:
     if motor.max_torque > ranges.torque:
         raise InputError(

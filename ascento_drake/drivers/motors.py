@@ -42,6 +42,7 @@ class MotorReading(NamedTuple):
     voltage: float = math.nan  # V
     fresh: bool = False  # Whether this answers the latest `send`.
     time: float = -math.inf  # Of the latest `send` that got a fresh answer.
+    saturated: bool = False  # Whether the velocity is the most that a frame can carry, and may be more.
 
 
 class MotorBus(ABC):

@@ -1,0 +1,42 @@
+"""`ascento replay`: runs a log through the controller again, and compares the torques."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from ascento_drake.cli.common import print_json
+from ascento_drake.errors import InputError
+
+_TOLERANCE = 1e-6  # N m. Another processor may round differently.
+
+
+def add_to(subcommands: Any) -> None:
+    parser = subcommands.add_parser(
+        "replay",
+        help="run a log through the controller again",
+        description="Feeds a log's measurements and commands through the controller, and compares the torques.",
+        epilog="Exit status: 0 the torques are the logged ones, 1 they differ, 2 bad input.",
+    )
+    parser.add_argument("log", type=Path, metavar="LOG")
+    parser.add_argument("--json", action="store_true", help="print one JSON object and nothing else")
+    parser.set_defaults(run=run)
+
+
+def run(options: argparse.Namespace) -> int:
+    import numpy as np
+
+    from ascento_drake.runs.log import read_log
+    from ascento_drake.runs.replay import replay
+
+    log = read_log(options.log)
+    if not len(log.recording):
+        raise InputError(f"{options.log}: there is nothing to replay. The run ended before its first tick.")
+    errors = np.abs(replay(log).torques.torques - log.recording.torques.torques).max(axis=1)
+    differing = log.recording.time[~(errors <= _TOLERANCE)]
+    first = float(differing[0]) if len(differing) else None
+    if options.json:
+        print_json({"ticks": len(errors), "max_torque_error": float(errors.max()), "first_difference": first})
+    else:
+        verdict = "are the logged ones" if first is None else f"differ from the logged ones from {first:g} s on"
+        print(f"The torques of {len(errors)} ticks {verdict}. The largest difference is {errors.max():.3g} N m.")
+    return 0 if first is None else 1

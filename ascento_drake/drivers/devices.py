@@ -1,0 +1,171 @@
+"""A rig's motors and IMU as one robot: in the model's terms, and off for good after any fault."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from ascento_drake.drivers.clock import Clock
+from ascento_drake.drivers.errors import DeviceError
+from ascento_drake.drivers.imu import ImuReading
+from ascento_drake.drivers.motors import MotorReading
+from ascento_drake.drivers.rig import Rig
+from ascento_drake.drivers.rig_file import JOINTS
+from ascento_drake.faults import Fault
+
+OPEN_TIME, _ENABLE_TIME, _STOP_TIME = 2.0, 0.03, 0.2  # s
+_STALL = 0.05  # s without a command, after which even motors with no watchdog are stopped.
+_REPLY_TIME = 0.8  # Of a period. It matters after a late tick: otherwise the replies are long there.
+_HIP_MARGIN = 0.15  # rad past an end stop
+_MOTOR_FAULTS = {"watchdog": Fault.WATCHDOG, "not_finite": Fault.NOT_FINITE}
+_IMU_FAULTS = {"frozen": Fault.FROZEN_IMU, "not_finite": Fault.NOT_FINITE}
+
+
+class Devices:
+    """A tick is `read`, then `write`, whose replies the next tick reads.
+
+    `connections` replaces options of the rig's `imu` and of each `buses.NAME`.
+    """
+
+    def __init__(
+        self, rig: Rig, clock: Clock, connections: Mapping[str, Mapping[str, str]] = {}, read_only: bool = False
+    ) -> None:
+        if not read_only:
+            rig.check_may_move()
+        self.rig, self.clock, self._read_only = rig, clock, read_only
+        self.buses = {
+            rig.make_bus(name, clock, connections.get(f"buses.{name}", {})): rig.joints_on(name)
+            for name in rig.file.buses
+        }
+        self.imu = rig.make_imu(clock, connections.get("imu", {}))
+        self.motor_readings, self.imu_reading = [MotorReading()] * 4, ImuReading()
+        self.fault, self.detail, self.enabled = Fault.NONE, "", False
+        self.confirmed_off = False  # Set by `close`: whether every motor has said that it is off.
+        self._wiring = [(wiring.zero, wiring.factor) for wiring in rig.wiring]
+        self._hip_stops = rig.robot.model.hip_stop.tolist()
+        self._period = rig.robot.period
+        # Counted in ticks, so that a late loop does not blame a device. One lost frame can cost two readings.
+        self._patience = max(round(rig.file.loop.timeout / self._period), 3)
+        self._stale = [0] * 5  # The motors, then the IMU.
+        self._saturated, self._closed = 0, False
+        self._sent_at = clock.now()
+
+    def __enter__(self) -> "Devices":
+        """Finds every device and leaves the motors off, or raises a `DeviceError` that names the missing one."""
+        try:
+            for device in (*self.buses, self.imu):
+                device.open(self.clock.now() + OPEN_TIME)
+        except BaseException:
+            self.close()
+            raise
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        if self._closed:
+            return
+        self._closed = True
+        try:
+            self._turn_off()
+            self.confirmed_off = all([bus.stop(self.clock.now() + _STOP_TIME) for bus in self.buses])  # noqa: C419
+        finally:
+            for device in (*self.buses, self.imu):
+                device.close()
+
+    def trip(self, fault: Fault, detail: str) -> None:
+        """Turns the motors off for good. The first cause stays."""
+        if not self.fault:
+            self.fault, self.detail = fault, detail
+            self._turn_off()
+
+    def start(self) -> list[float]:
+        """The first tick's `read`. It waits until every device has given a new reading."""
+        deadline, pending = self.clock.now() + OPEN_TIME, set(range(5))
+        while True:
+            self.write((0.0,) * 4)
+            self.clock.sleep_until(self.clock.now() + self._period)
+            self._stale = [0 if self.clock.now() < deadline else self._patience] * 5
+            readings = self.read()
+            pending -= {device for device in pending if not self._stale[device]}
+            if not pending or self.fault:
+                return readings
+
+    def read(self) -> list[float]:
+        """The entries of a measurement from the orientation to the motors' velocities. NaN where none has come."""
+        try:
+            for bus, joints in self.buses.items():
+                replies = bus.receive(self._sent_at + _REPLY_TIME * self._period)
+                for joint, reading in zip(joints, replies, strict=True):
+                    self.motor_readings[joint] = reading
+            self.imu_reading = self.imu.read(self.clock.now())
+        except DeviceError as error:
+            self.trip(Fault.UNPLUGGED, str(error))
+        self._judge()
+        imu, wired = self.imu_reading, zip(self.motor_readings, self._wiring, strict=True)
+        velocities = [reading.velocity / factor for reading, (_, factor) in wired]
+        return [*imu.orientation, *imu.angular_velocity, *imu.linear_acceleration, *self.positions(), *velocities]
+
+    def positions(self) -> list[float]:
+        wired = zip(self.motor_readings, self._wiring, strict=True)
+        return [(reading.position - zero) / factor for reading, (zero, factor) in wired]
+
+    def write(self, torques: Sequence[float]) -> None:
+        """Commands the joints' torques. Four exact zeros turn the motors off, and anything else turns them on."""
+        wanted = any(torques) and not self._read_only
+        if wanted and not self.fault:
+            self._check_before_driving(torques)
+        if wanted and not self.fault and not self.enabled:
+            self._turn_on()
+        elif self.enabled and not wanted:
+            self._turn_off()
+        self._sent_at = self.clock.now()
+        for bus, joints in self.buses.items():
+            try:
+                bus.send([torques[joint] / self._wiring[joint][1] for joint in joints] if self.enabled else None)
+            except DeviceError as error:
+                self.trip(Fault.UNPLUGGED, str(error))
+
+    def _check_before_driving(self, torques: Sequence[float]) -> None:
+        if not math.isfinite(sum(torques)):
+            self.trip(Fault.NOT_FINITE, f"the torques were {list(torques)}.")
+        if self.enabled and (pause := self.clock.now() - self._sent_at) > max(_STALL, 4 * self._period):
+            self.trip(Fault.WATCHDOG, f"the loop stood still for {1e3 * pause:.0f} ms.")
+        for name, angle, (low, high) in zip(JOINTS, self.positions(), self._hip_stops, strict=False):
+            if not low - _HIP_MARGIN < angle < high + _HIP_MARGIN:
+                self.trip(
+                    Fault.HIP_RANGE,
+                    f"{name}: reads {angle:.2f} rad, outside its stroke of {low:.2f} to {high:.2f}. "
+                    "Find its zero again with `ascento check`.",
+                )
+
+    def _turn_on(self) -> None:
+        self.enabled, deadline = True, self.clock.now() + _ENABLE_TIME
+        try:
+            for bus in self.buses:
+                bus.enable(deadline)
+        except DeviceError as error:
+            self.trip(Fault.MOTOR_FAULT, str(error))
+
+    def _turn_off(self) -> None:
+        self.enabled = False
+        for bus in self.buses:
+            bus.stop()
+
+    def _judge(self) -> None:
+        imu, motors = self.imu_reading, self.motor_readings
+        self._stale = [0 if reading.fresh else n + 1 for reading, n in zip((*motors, imu), self._stale, strict=True)]
+        for joint, reading in enumerate(motors):
+            # The watchdog's fault of an earlier run stays in some motors until they are turned on again.
+            if reading.fault and (self.enabled or reading.fault != "watchdog"):
+                fault = _MOTOR_FAULTS.get(reading.fault, Fault.MOTOR_FAULT)
+                self.trip(fault, f"{JOINTS[joint]}: reports the fault '{reading.fault}'.")
+            elif self._stale[joint] >= self._patience:
+                self.trip(Fault.SILENT_MOTOR, f"{JOINTS[joint]}: has stopped answering. Check its power and cable.")
+        if imu.fault:
+            self.trip(_IMU_FAULTS.get(imu.fault, Fault.IMU_FAULT), f"imu: has the fault '{imu.fault}'.")
+        elif self._stale[4] >= self._patience:
+            self.trip(Fault.SILENT_IMU, "imu: has stopped sending. Check its power, its cable and its rate.")
+        # The supervisor cannot see a wheel pass its threshold if the motor's frames end below that.
+        self._saturated = self._saturated + 1 if self.enabled and (motors[2].saturated or motors[3].saturated) else 0
+        if self._saturated >= 3:
+            self.trip(Fault.RUNAWAY, "a wheel turns faster than its motor can report.")

@@ -1,0 +1,152 @@
+"""From a rig file to a robot and its drivers. Touches no device."""
+
+import dataclasses
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+from ascento_drake.drivers.clock import Clock
+from ascento_drake.drivers.imu import Imu
+from ascento_drake.drivers.motors import Motor, MotorBus
+from ascento_drake.drivers.registry import find_imu_driver, find_motor_driver
+from ascento_drake.drivers.rig_file import JOINTS, MotorEntry, RigFile
+from ascento_drake.errors import InputError
+from ascento_drake.files.schema import Place, assign_all, build, choose, plain
+from ascento_drake.files.text import read_yaml
+from ascento_drake.resources import find
+from ascento_drake.robot.load import load_robot, make_robot
+from ascento_drake.robot.robot import Robot
+from ascento_drake.robot.settings import overlay
+
+T = TypeVar("T")
+_RUNAWAY = 0.9  # Of the model's top wheel speed. A real motor cannot pass that speed, so it is no threshold.
+
+
+@dataclass(frozen=True)
+class Wiring:
+    """Between a joint of the model and what its motor reports."""
+
+    sign: int = 1
+    zero: float = 0.0
+    gear_ratio: float = 1.0
+
+    @property
+    def factor(self) -> float:
+        """Reported angle per joint angle, and joint torque per commanded torque."""
+        return self.sign * self.gear_ratio
+
+
+@dataclass(frozen=True, eq=False)
+class Rig:
+    """What `load_rig` returns."""
+
+    robot: Robot  # With the rig's limits, IMU mounting and control settings. It waits to be armed.
+    # Internal from here on.
+    path: Path
+    file: RigFile
+    entries: tuple[MotorEntry, ...]  # In the order of JOINTS.
+
+    @property
+    def wiring(self) -> list[Wiring]:
+        return [Wiring(entry.sign or 1, entry.zero or 0.0, entry.gear_ratio) for entry in self.entries]
+
+    def joints_on(self, bus: str) -> list[int]:
+        return [joint for joint, entry in enumerate(self.entries) if entry.bus == bus]
+
+    def make_bus(self, name: str, clock: Clock | None = None, connection: Mapping[str, str] = {}) -> MotorBus:
+        """A driver that is not open yet. `connection` replaces options of the file."""
+        entry, place, limits = self.file.buses[name], Place(self.path, "buses") / name, self.robot.torque_limits
+        driver = at(place / "driver", lambda: find_motor_driver(entry.driver))
+        options = _options(driver, entry.options, connection, place)
+        motors = [
+            Motor(JOINTS[j], e.id, float(limits[j]) / e.gear_ratio, e.model)
+            for j, e in enumerate(self.entries)
+            if e.bus == name
+        ]
+        return at(place, lambda: driver(name, options, motors, clock))
+
+    def make_imu(self, clock: Clock | None = None, connection: Mapping[str, str] = {}) -> Imu:
+        place = Place(self.path, "imu")
+        driver = at(place / "driver", lambda: find_imu_driver(self.file.imu.driver))
+        options = _options(driver, self.file.imu.options, connection, place)
+        return at(place, lambda: driver("imu", options, clock))
+
+    def check_may_move(self) -> None:
+        """Raises `InputError` if the motors must not come on with this rig."""
+        for joint, entry in enumerate(self.entries):
+            for key in ("sign", "zero") if joint < 2 else ("sign",):
+                if getattr(entry, key) is None:
+                    raise Place(self.path, f"motors.{JOINTS[joint]}.{key}").error(
+                        f"is not known yet. Run `ascento check {self.path}` to find and save it."
+                    )
+        for bus in map(self.make_bus, self.file.buses):
+            if not (bus.has_watchdog or getattr(bus.options, "allow_no_watchdog", False)):
+                raise Place(self.path, f"buses.{bus.name}.options").error(
+                    "these motors have no watchdog, so they may keep their torque if this computer dies. "
+                    "Fit a power cut-off, then add 'allow_no_watchdog: true'."
+                )
+
+
+def load_rig(rig: str | os.PathLike[str], settings: Mapping[str, Any] | None = None) -> Rig:
+    """A bundled rig by name, or a rig file by path. `settings` maps dotted keys to values, as `--set` does."""
+    path = find("rig", rig)
+    file = build(RigFile, read_yaml(path), Place(path))
+    if settings:
+        file = build(RigFile, assign_all(plain(file), settings, Place("--set")), Place("--set"))
+    return make_rig(file, path)
+
+
+def make_rig(file: RigFile, path: Path) -> Rig:
+    place, entries = Place(path), []
+    for name in JOINTS:
+        entry = getattr(file.motors, name)
+        check_sign(entry.sign, place / "motors" / name)
+        bus = choose(entry.bus, file.buses, place / "motors" / name / "bus", "bus")
+        entries.append(dataclasses.replace(entry, bus=bus))
+    rig = Rig(_robot(file, entries, place), path, file, tuple(entries))
+    for name in file.buses:
+        rig.make_bus(name)
+    rig.make_imu()
+    return rig
+
+
+def check_sign(sign: int | None, place: Place) -> None:
+    if sign not in (None, 1, -1):
+        raise (place / "sign").error(f"must be 1 or -1, not {sign}. Leave it out for `ascento check` to find.")
+
+
+def at(place: Place, make: Callable[[], T]) -> T:
+    """`make()`, with the file and the key put before an `InputError` that lacks them."""
+    try:
+        return make()
+    except InputError as error:
+        if str(error).startswith(f"{place.source}:"):
+            raise
+        raise place.error(str(error)) from None
+
+
+def _options(driver: Any, given: Mapping[str, Any], connection: Mapping[str, str], place: Place) -> Any:
+    options = at(place / "options", lambda: build(driver.Options, given, place / "options"))
+    return dataclasses.replace(options, **connection)
+
+
+def refit(robot: Robot, **changes: Any) -> Robot:
+    """`robot` as it would be with other values in its file. A value of None changes nothing."""
+    mount = {key: value for key in ("rpy", "position") if (value := changes.pop(key, None)) is not None}
+    file = dataclasses.replace(robot.file, imu=dataclasses.replace(robot.file.imu, **mount), **changes)
+    return dataclasses.replace(make_robot(file, robot.parsed, robot.path), name=robot.name, control=robot.control)
+
+
+def _robot(file: RigFile, entries: list[MotorEntry], place: Place) -> Robot:
+    robot = load_robot(at(place / "robot", lambda: find("robot", file.robot, Path(str(place.source)).parent)))
+    limits = [min(limit, entry.max_torque or limit) for limit, entry in zip(robot.torque_limits, entries, strict=True)]
+    hips, wheels = float(min(limits[:2])), float(min(limits[2:]))
+    robot = refit(robot, rpy=file.imu.rpy, position=file.imu.position, hip_torque=hips, wheel_torque=wheels)
+    runaway = robot.control.safety.wheel_speed or (robot.wheel_speed and _RUNAWAY * robot.wheel_speed)
+    waiting = robot.with_control(safety={"armed": False, "wheel_speed": runaway})
+    control = overlay(waiting.control, file.control, place / "control")
+    if control.safety.armed:
+        raise (place / "control.safety.armed").error("a rig always waits to be armed. Remove this key.")
+    return dataclasses.replace(robot, control=control)

@@ -1,0 +1,111 @@
+"""The rig file: which devices a robot has, and how they are wired."""
+
+from dataclasses import dataclass, field
+from typing import Annotated, Any, Literal
+
+from ascento_drake.dynamics.world import World
+from ascento_drake.files.schema import Angle, Length, NonNegative, Point, Positive, Range, Version
+
+JOINTS = ("left_hip", "right_hip", "left_wheel", "right_wheel")
+Rpy = tuple[Angle, Angle, Angle]
+Ratio = Annotated[float, Range(1e-3, 1e3)]
+
+
+@dataclass(frozen=True)
+class BusEntry:
+    driver: str
+    options: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class MotorEntry:
+    """joint angle = sign * (reported angle - zero) / gear_ratio"""
+
+    bus: str
+    id: int
+    sign: int | None = None  # None until `ascento check` has found it.
+    zero: float | None = None  # rad, as the motor reports it. A wheel needs none.
+    gear_ratio: Ratio = 1.0  # Reported turns per turn of the joint.
+    max_torque: Positive | None = None  # N m at the joint. The robot's own limit holds as well.
+    model: str = ""
+
+
+@dataclass(frozen=True)
+class MotorEntries:
+    left_hip: MotorEntry
+    right_hip: MotorEntry
+    left_wheel: MotorEntry
+    right_wheel: MotorEntry
+
+
+@dataclass(frozen=True)
+class ImuMount:
+    """`rpy` and `position` replace those of the robot file."""
+
+    driver: str
+    options: dict[str, Any] = field(default_factory=dict)
+    rpy: Rpy | None = None
+    position: Point | None = None
+
+
+@dataclass(frozen=True)
+class LoopSettings:
+    priority: Annotated[int, Range(0, 99)] = 40  # SCHED_FIFO, below the kernel's interrupt threads. 0 asks for none.
+    core: Annotated[int, Range(0, 4095)] | None = None  # None is the last one.
+    timeout: Annotated[float, Range(1e-3, 0.1, "Times are in seconds.")] = 0.0125  # Of a device's silence.
+    sit_at_end: bool = True  # Sit down when the duration is over, before the motors go off.
+
+
+@dataclass(frozen=True)
+class TrueWiring:
+    """How an emulated motor is really built in. What is left out is as the rig says."""
+
+    id: int | None = None
+    sign: int | None = None
+    zero: float | None = None
+    gear_ratio: Ratio | None = None
+
+
+@dataclass(frozen=True)
+class Event:
+    time: NonNegative  # s after the motors came on
+    failure: str  # A `Failure` of the device, or `lift`.
+    device: Literal["left_hip", "right_hip", "left_wheel", "right_wheel", "imu", "robot"] = "robot"
+
+
+@dataclass(frozen=True)
+class Cue:
+    """A command to an emulated robot, in force from `time` until the next."""
+
+    time: NonNegative = 0.0
+    speed: float = 0.0
+    yaw_rate: float = 0.0
+    height: Length | None = None
+    jump: float = 0.0
+    sit: bool = False
+    stand: bool = False
+    stop: bool = False
+
+
+@dataclass(frozen=True)
+class Emulation:
+    timing: Literal["paced", "free", "lock_step"] = "paced"
+    arm: bool = True  # Without waiting for the operator.
+    commands: tuple[Cue, ...] = ()
+    events: tuple[Event, ...] = ()
+    wiring: dict[str, TrueWiring] = field(default_factory=dict)
+    imu_rpy: Rpy | None = None
+    world: World = World()
+
+
+@dataclass(frozen=True)
+class RigFile:
+    robot: str
+    buses: dict[str, BusEntry]
+    motors: MotorEntries
+    imu: ImuMount
+    version: Version = 1
+    description: str = ""
+    loop: LoopSettings = LoopSettings()
+    control: dict[str, Any] = field(default_factory=dict)
+    emulator: Emulation | None = None

@@ -1,0 +1,1 @@
+"""Internal: running and checking a rig."""
