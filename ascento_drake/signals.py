@@ -46,4 +46,5 @@ STATUS = layout(
     failed_ticks=(),
     arm=(),  # The last values of these commands.
     stand=(),
+    held_time=(),  # s for which something other than the wheels has seemed to carry the robot.
 )

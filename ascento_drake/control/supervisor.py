@@ -10,13 +10,25 @@ from ascento_drake.faults import Fault
 from ascento_drake.jit.compile import kernel, part
 from ascento_drake.jit.maths import basis, limit, rotation_of
 from ascento_drake.jit.records import Array, Record, copy, fields, layout
+from ascento_drake.jit.vectors import vec
+from ascento_drake.robot.model import GRAVITY
 from ascento_drake.signals import COMMAND, MEASUREMENT, STATUS
 
 SUPERVISOR = layout(
-    torque_limit=4, armed=(), upright_angle=(), start_time=(), fall_angle=(), wheel_speed=(), failed_ticks=()
+    torque_limit=4,
+    armed=(),
+    upright_angle=(),
+    start_time=(),
+    fall_angle=(),
+    wheel_speed=(),
+    failed_ticks=(),
+    weight=(),
+    lifted_time=(),
 )
 _NONE, _STOP, _FALL = float(Fault.NONE), float(Fault.EMERGENCY_STOP), float(Fault.FALL)
 _RUNAWAY, _SOLVER, _NOT_FINITE = float(Fault.RUNAWAY), float(Fault.SOLVER), float(Fault.NOT_FINITE)
+_LIFTED = float(Fault.LIFTED)
+_UNLOADED, _SUPPORTED = 0.3, 0.7  # Of the weight: what the wheels carry at most, and the accelerometer feels at least.
 
 
 @part
@@ -28,12 +40,26 @@ def _all_finite(values: Array) -> bool:
 
 
 @part
-def _running_fault(settings: Record, sensed: Record, tilt: float, phase: float, failed_ticks: float) -> float:
+def _is_held(settings: Record, sensed: Record, now: Record, found: Record) -> bool:
+    """Whether the robot does not fall although its wheels carry little.
+
+    The estimator cannot tell a hand's force from the ground's. But legs with nothing under them stretch until
+    the controller stops pushing, so the solution's normal forces can. A law that has none leaves them at zero.
+    """
+    known = found.normal_force[0] != 0.0 or found.lifting[0] != 0.0 or now.contact[0] + now.contact[1] == 0.0
+    unloaded = known and found.normal_force[0] + found.normal_force[1] < _UNLOADED * settings.weight
+    return unloaded and (rotation_of(sensed.orientation) @ vec(sensed.linear_acceleration))[2] > _SUPPORTED * GRAVITY
+
+
+@part
+def _running_fault(settings: Record, sensed: Record, tilt: float, phase: float, status: Record) -> float:
     if phase == GIVEN_UP or (tilt > settings.fall_angle and phase < SETTLING):
         return _FALL
     if max(abs(sensed.motor_velocities[2]), abs(sensed.motor_velocities[3])) > settings.wheel_speed:
         return _RUNAWAY
-    return _SOLVER if failed_ticks >= settings.failed_ticks else _NONE
+    if status.held_time > settings.lifted_time:
+        return _LIFTED
+    return _SOLVER if status.failed_ticks >= settings.failed_ticks else _NONE
 
 
 @kernel
@@ -64,17 +90,19 @@ def supervise(
         status.fault, status.enabled = _NONE, 1.0  # The one fault that a command can clear.
     status.arm, status.stand = wish.arm, wish.stand
     status.failed_ticks = status.failed_ticks + 1.0 if found.status == FAILED and status.enabled else 0.0
+    held = status.ramp >= 1.0 and phase < SETTLING and _is_held(settings, sensed, now, found)
+    status.held_time = max(status.held_time + (now.dt if held else -2.0 * now.dt), 0.0) if status.enabled else 0.0
 
-    if not status.fault:
-        if wish.stop or sensed.fault:
+    if status.fault in (_NONE, _FALL):  # A fall can be cleared, so it must not hide a cause that cannot.
+        if wish.stop or sensed.fault >= 1.0:
             status.fault = _STOP if wish.stop else sensed.fault
         elif not sensed.waiting and not (
             _all_finite(measurement) and _all_finite(command) and _all_finite(found.torques)
         ):
             status.fault = _NOT_FINITE
-        elif status.enabled:
-            status.fault = _running_fault(settings, sensed, tilt, phase, status.failed_ticks)
-    if status.fault:
+    if status.enabled and not status.fault:
+        status.fault = _running_fault(settings, sensed, tilt, phase, status)
+    if status.fault or sensed.waiting:
         status.enabled = 0.0
 
     status.ramp = min(status.ramp + now.dt / (settings.start_time + 1e-9), 1.0) if status.enabled else 0.0

@@ -162,6 +162,8 @@ def supervisor_settings(robot: Robot) -> Array:
         fall_angle=safety.fall_angle,
         wheel_speed=safety.wheel_speed or 3.0 * top_speed / robot.wheel_radius,
         failed_ticks=safety.failed_ticks,
+        weight=robot.mass * GRAVITY,
+        lifted_time=safety.lifted_time or 0.75 * robot.time_scale,
     )
 
 

@@ -56,6 +56,7 @@ class Safety:
     fall_angle: Tilt = 1.1  # rad
     wheel_speed: Positive | None = None  # rad/s: a faster wheel has run away
     failed_ticks: Annotated[int, Range(1, 1000)] = 4  # solver failures in a row
+    lifted_time: Positive | None = None  # s: carried for longer, the robot has been picked up
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,58 @@
+"""Runs a rig against an emulator in this process, in lock step, and notes what the true robot does."""
+
+import contextlib
+from types import SimpleNamespace
+
+import numpy as np
+
+from ascento_drake import TRUTH, load_rig
+from ascento_drake.jit.records import table
+from ascento_drake.runs.deploy.bench import Bench
+from ascento_drake.runs.deploy.emulator import Emulator
+from ascento_drake.runs.deploy.loop import Loop
+
+RIGS = ["emulated_moteus", "emulated_mit"]
+LOCK_STEP = ["--set", "emulator.timing=lock_step", "--headless"]
+
+
+def rig_with(name, **settings):
+    """Keywords are `--set` keys, with `__` for the dots. The robot is released after 0.05 s."""
+    settings = {"emulator__timing": "lock_step", "control__safety__start_time": 0.05} | settings
+    return load_rig(name, {key.replace("__", "."): value for key, value in settings.items()})
+
+
+class Watched(Emulator):
+    """Keeps the truth, the torques in force and the motors' modes at the end of each tick."""
+
+    def __init__(self, rig):
+        super().__init__(rig)
+        self.history = {}
+
+    def advance(self, time):
+        super().advance(time)
+        self.history[round(time / self.robot.period)] = (self.truth.copy(), list(self.torques), self.switched_on())
+
+    def firmware(self):
+        """In the order of the joints."""
+        by_joint = {j: motor for bus, joints in self.buses.values() for j, motor in zip(joints, bus.motors, strict=True)}
+        return [by_joint[joint] for joint in range(4)]
+
+    def switched_on(self):
+        return [motor.mode == 10 if hasattr(motor, "mode") else motor.enabled for motor in self.firmware()]
+
+
+def run(rig, duration, script=None, *, log=None, blocks=(), read_only=False, each_tick=None):
+    """`each_tick(time, loop, emulator)` may meddle. Times in the result count from when the motors came on."""
+    with contextlib.ExitStack() as stack:
+        emulator = stack.enter_context(contextlib.closing(Watched(rig)))
+        loop = Loop(rig, stack, read_only, script)
+        loop.prepare(Bench(rig, stack, emulator), log, True, False, blocks)
+        if each_tick:
+            clock, operator = loop.hardware.ticker, loop.operator.line
+            take = operator.take
+            operator.take = lambda: [*(each_tick(clock.time, loop, emulator) or ()), *take()]
+        summary = loop.run(duration)
+        emulator.advance(emulator.time + 0.1)
+    truth, torques, on = map(np.array, zip(*emulator.history.values(), strict=True))
+    truth = table(truth, TRUTH).view(np.recarray)
+    return SimpleNamespace(summary=summary, truth=truth, time=truth.time, torques=torques, on=on, emulator=emulator)
