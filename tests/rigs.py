@@ -1,13 +1,20 @@
 """Runs a rig against an emulator in this process, in lock step, and notes what the true robot does."""
 
 import contextlib
+import os
+import socket
+import subprocess
+import threading
 from types import SimpleNamespace
+from unittest import mock
 
 import numpy as np
 
 from ascento_drake import TRUTH, load_rig
 from ascento_drake.jit.records import table
+from ascento_drake.runs.deploy import log_writer
 from ascento_drake.runs.deploy.bench import Bench
+from ascento_drake.runs.deploy.child import Line
 from ascento_drake.runs.deploy.emulator import Emulator
 from ascento_drake.runs.deploy.loop import Loop
 
@@ -34,17 +41,38 @@ class Watched(Emulator):
 
     def firmware(self):
         """In the order of the joints."""
-        by_joint = {j: motor for bus, joints in self.buses.values() for j, motor in zip(joints, bus.motors, strict=True)}
+        by_joint = {
+            j: motor for bus, joints in self.buses.values() for j, motor in zip(joints, bus.motors, strict=True)
+        }
         return [by_joint[joint] for joint in range(4)]
 
     def switched_on(self):
         return [motor.mode == 10 if hasattr(motor, "mode") else motor.enabled for motor in self.firmware()]
 
 
+def helper_in_a_thread(command, pass_fds, _popen=subprocess.Popen, **options):
+    """The log writer's imports would take longer than all else in a test."""
+    if command[-2] != log_writer.__name__:
+        return _popen(command, pass_fds=pass_fds, **options)
+    line = Line(socket.socket(fileno=os.dup(pass_fds[0])))
+
+    def serve():
+        with line.socket:
+            log_writer.serve(line, *line.get())
+
+    thread = threading.Thread(target=serve)
+    thread.start()
+    return SimpleNamespace(wait=thread.join, kill=lambda: None)
+
+
 def run(rig, duration, script=None, *, log=None, blocks=(), read_only=False, each_tick=None):
-    """`each_tick(time, loop, emulator)` may meddle. Times in the result count from when the motors came on."""
+    """`each_tick(time, loop, emulator)` may meddle, and return messages as if from the operator.
+
+    Times in the result count from when the motors came on.
+    """
     with contextlib.ExitStack() as stack:
         emulator = stack.enter_context(contextlib.closing(Watched(rig)))
+        stack.enter_context(mock.patch.object(subprocess, "Popen", helper_in_a_thread))
         loop = Loop(rig, stack, read_only, script)
         loop.prepare(Bench(rig, stack, emulator), log, True, False, blocks)
         if each_tick:

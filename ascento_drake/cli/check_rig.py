@@ -30,7 +30,7 @@ def run(path: Path, options: argparse.Namespace) -> int:
     try:
         _examine(rig, findings, options.devices_only)
     except DeviceError as error:
-        findings.problems.append(str(error))
+        findings.problems += str(error).splitlines()
     for name, found in findings.found.items():
         entry = getattr(rig.file.motors, name)
         verdict = "as in the rig"

@@ -11,8 +11,8 @@ from ascento_drake.drivers.rig import Rig
 from ascento_drake.drivers.rig_file import JOINTS
 from ascento_drake.faults import Fault
 
-OPEN_TIME, _ENABLE_TIME, _STOP_TIME = 2.0, 0.03, 0.2  # s
-_STALL = 0.05  # s without a command, after which even motors with no watchdog are stopped.
+_OPEN_TIME, _ENABLE_TIME, _STOP_TIME = 2.0, 0.03, 0.2  # s
+_STALL = 0.05  # s without a command, after which motors with no watchdog are stopped as if they had one.
 _REPLY_TIME = 0.8  # Of a period. It matters after a late tick: otherwise the replies are long there.
 _HIP_MARGIN = 0.15  # rad past an end stop
 _MOTOR_FAULTS = {"watchdog": Fault.WATCHDOG, "not_finite": Fault.NOT_FINITE}
@@ -44,15 +44,22 @@ class Devices:
         self._period = rig.robot.period
         # Counted in ticks, so that a late loop does not blame a device. One lost frame can cost two readings.
         self._patience = max(round(rig.file.loop.timeout / self._period), 3)
+        self._stall = math.inf if all(bus.has_watchdog for bus in self.buses) else max(_STALL, 4 * self._period)
         self._stale = [0] * 5  # The motors, then the IMU.
         self._saturated, self._closed = 0, False
         self._sent_at = clock.now()
 
     def __enter__(self) -> "Devices":
-        """Finds every device and leaves the motors off, or raises a `DeviceError` that names the missing one."""
+        """Finds every device and leaves the motors off, or raises a `DeviceError` that names each missing one."""
+        missing: list[DeviceError] = []
         try:
             for device in (*self.buses, self.imu):
-                device.open(self.clock.now() + OPEN_TIME)
+                try:
+                    device.open(self.clock.now() + _OPEN_TIME)
+                except DeviceError as error:
+                    missing.append(error)
+            if missing:
+                raise DeviceError(missing[0].device, "\n".join([missing[0].problem, *map(str, missing[1:])]))
         except BaseException:
             self.close()
             raise
@@ -80,7 +87,7 @@ class Devices:
 
     def start(self) -> list[float]:
         """The first tick's `read`. It waits until every device has given a new reading."""
-        deadline, pending = self.clock.now() + OPEN_TIME, set(range(5))
+        deadline, pending = self.clock.now() + _OPEN_TIME, set(range(5))
         while True:
             self.write((0.0,) * 4)
             self.clock.sleep_until(self.clock.now() + self._period)
@@ -128,7 +135,7 @@ class Devices:
     def _check_before_driving(self, torques: Sequence[float]) -> None:
         if not math.isfinite(sum(torques)):
             self.trip(Fault.NOT_FINITE, f"the torques were {list(torques)}.")
-        if self.enabled and (pause := self.clock.now() - self._sent_at) > max(_STALL, 4 * self._period):
+        if self.enabled and (pause := self.clock.now() - self._sent_at) > self._stall:
             self.trip(Fault.WATCHDOG, f"the loop stood still for {1e3 * pause:.0f} ms.")
         for name, angle, (low, high) in zip(JOINTS, self.positions(), self._hip_stops, strict=False):
             if not low - _HIP_MARGIN < angle < high + _HIP_MARGIN:

@@ -1,9 +1,10 @@
 """moteus servos with their factory settings, behind an fdcanusb."""
 
+import functools
 import math
 import re
 import struct
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ascento_drake.drivers import moteus as wire
@@ -19,6 +20,35 @@ _FEEDFORWARD, _MAX_TORQUE, _WATCHDOG = 0x22, 0x25, 0x27
 _OVER_TEMPERATURE, _OUTSIDE_BOUNDS = 38, 39
 _DAMPING = 0.05  # N m s/rad after a timeout. The real figure depends on the servo's gains.
 _FORMATS = ("<b", "<h", "<i", "<f")  # By the vendor's resolution code.
+_WRITE, _READ, _TYPE, _POLL, _PADDING = 0x00, 0x10, 0x40, 0x42, 0x50
+
+
+def _subframes(data: bytes) -> Iterator[tuple[int, int, int, Any]]:
+    """Kind, resolution, first register or channel, and content of each subframe, up to the first malformed one.
+
+    The vendor's parser would take half of a tick. No register or count that matters needs over one byte.
+    """
+    at = 0
+    while at + 1 < len(data):
+        code, resolution = data[at], data[at] >> 2 & 3
+        if code == _PADDING:
+            at += 1
+            continue
+        head = data[at + 1 : at + (2 if code < 0x20 and code & 3 else 3)]
+        at += 1 + len(head)
+        if max(head) > 0x7F or at > len(data):
+            return
+        if code in (_TYPE, _POLL):
+            yield code, 0, head[0], data[at : at + head[-1]] if code == _TYPE else head[-1]
+            at += head[-1] if code == _TYPE else 0
+        elif code & 0xF0 == _READ:
+            yield _READ, resolution, head[-1], code & 3 or head[0]
+        else:
+            layout = f"<{code & 3 or head[0]}{_FORMATS[resolution][1]}"
+            start, at = at, at + struct.calcsize(layout)
+            if code & 0xF0 != _WRITE or at > len(data):
+                return
+            yield _WRITE, resolution, head[-1], struct.unpack_from(layout, data, start)
 
 
 class Servo(EmulatedMotor):
@@ -27,6 +57,7 @@ class Servo(EmulatedMotor):
     def __init__(self, can_id: int) -> None:
         super().__init__(can_id)
         self._moteus = import_vendor("moteus", "moteus")
+        self._step = functools.cache(self._moteus.scale_register)
         self.config = {
             "servo.default_timeout_s": 0.1,
             "servo.timeout_max_torque_Nm": 5.0,
@@ -45,18 +76,23 @@ class Servo(EmulatedMotor):
         return frame.id & 0xFF == self.id and frame.id >> 16 == 0
 
     def handle(self, frame: Frame) -> Frame | None:
-        kinds = self._moteus.SubframeType
-        parts = wire.subframes(self._moteus, frame.data)
+        written: dict[int, float] = {}
+        requests, printed = [], b""
+        for kind, resolution, first, content in _subframes(frame.data):
+            if kind == _WRITE:
+                for register, value in enumerate(content, first):
+                    is_float = resolution == self._moteus.F32
+                    written[register] = value if is_float else self._moteus.scale_register(register, resolution, value)
+            elif kind == _READ:
+                requests += [(register, resolution) for register in range(first, first + content)]
+            elif kind == _TYPE:
+                self._type(content)
+            else:
+                text, self._printed = self._printed[: min(content, 61)], self._printed[min(content, 61) :]
+                printed += bytes([0x41, 1, len(text)]) + text
         # The firmware answers first and hands the command to its control loop afterwards.
-        reply = self._report([part for part in parts if part.type == kinds.READ])
-        self._obey(wire.registers(self._moteus, parts, kinds.WRITE))
-        for part in parts:
-            if part.type == kinds.STREAM_CLIENT_TO_SERVER:
-                self._type(part.data)
-            elif part.type == kinds.STREAM_CLIENT_POLL_SERVER:
-                size = min(part.data[0], 61)
-                text, self._printed = self._printed[:size], self._printed[size:]
-                reply += bytes([0x41, 1, len(text)]) + text
+        reply = self._report(requests) + printed
+        self._obey(written)
         if not (frame.id & wire.REPLY_FLAG and 0 < len(reply) <= 64):
             return None
         return Frame(self.id << 8 | frame.id >> 8 & 0x7F, wire.pad(reply))
@@ -95,7 +131,7 @@ class Servo(EmulatedMotor):
                 self._command = math.copysign(limit, self._command)
             self._expiry = self.time + (written.get(_WATCHDOG) or self.config["servo.default_timeout_s"])
 
-    def _report(self, requests: list[Any]) -> bytes:
+    def _report(self, requests: list[tuple[int, int]]) -> bytes:
         broken = Failure.NAN in self.failures
         values = {
             wire.MODE: self.mode,
@@ -108,8 +144,7 @@ class Servo(EmulatedMotor):
         }
         reply = bytearray()
         head, follower = 0, None  # Up to three neighbours of one resolution share a subframe.
-        for request in requests:
-            register, resolution = request.register, request.resolution
+        for register, resolution in requests:
             if register not in values:
                 continue
             if (register, resolution) != follower or reply[head] & 3 == 3:
@@ -123,7 +158,7 @@ class Servo(EmulatedMotor):
     def _pack(self, register: int, resolution: int, value: float) -> bytes:
         if resolution != self._moteus.F32:
             top = 2 ** (8 * 2**resolution - 1) - 1
-            steps = value / self._moteus.scale_register(register, resolution, 1)
+            steps = value / self._step(register, resolution, 1)
             value = -top - 1 if math.isnan(steps) else round(max(-top, min(top, steps)))
         return struct.pack(_FORMATS[resolution], value)
 

@@ -46,7 +46,9 @@ class OperatorLink:
             self._halted = self._halted and bool(self._wish.speed or self._wish.yaw_rate)
         if not self._halted and (time - self._heard_at > LINK_TIMEOUT or not self.line.alive):
             self._halted = True
-            self.say("The link to the page has dropped. The robot halts and keeps balancing.")
+            self.say(
+                "The link to the page has dropped. The robot halts and keeps balancing. Halt there, then drive on."
+            )
         wish = Command(height=self._wish.height) if self._halted else self._wish
         self._stop = self._stop or "stop" in words
         if self._stop or words:

@@ -4,6 +4,7 @@ import contextlib
 import os
 import select
 import sys
+import termios
 import time
 from typing import Any
 
@@ -18,7 +19,7 @@ def has_keyboard(unattended: bool) -> bool:
     try:
         return os.tcgetpgrp(0) == os.getpgrp()
     except OSError:
-        return not unattended
+        return sys.stdin is not None and not unattended
 
 
 class Terminal:
@@ -27,6 +28,11 @@ class Terminal:
     def __init__(self, typed: bool) -> None:
         self.files = [0] if typed else []
         self._unread, self._status_at = b"", 0.0
+
+    def forget(self) -> None:
+        if self.files and os.isatty(0):
+            with contextlib.suppress(termios.error):
+                termios.tcflush(0, termios.TCIFLUSH)
 
     def words(self) -> list[str]:
         if not self.files or not select.select(self.files, [], [], 0.0)[0]:
@@ -58,11 +64,18 @@ def serve(line: Line, typed: bool, page_arguments: tuple[Any, ...] | None) -> No
         from ascento_drake.runs.deploy.page import Page  # Without it, this process needs no Drake.
 
         page = Page(*page_arguments)
-        terminal.say(page.invitation)
     line.post(True)
+    if (greeting := line.get()) is None:
+        return
+    # What was typed or clicked during the start-up must not arm the robot long afterwards.
+    terminal.forget()
+    if page:
+        page.messages(terminal.say)
+        terminal.say(page.invitation)
+    terminal.say(greeting)
     polled_at = 0.0
     while line.alive:
-        select.select([line.socket, *terminal.files], [], [], _PERIOD if page else None)
+        select.select([line.socket, *terminal.files], [], [], _PERIOD)
         for word in terminal.words():
             line.post(word)
         states = []

@@ -26,7 +26,7 @@ from ascento_drake.runs.deploy.bench import Bench
 from ascento_drake.runs.deploy.child import Child
 from ascento_drake.runs.deploy.commands import OperatorLink, merge, play
 from ascento_drake.runs.deploy.log_writer import BackgroundLog
-from ascento_drake.runs.deploy.realtime import catching_signals, prioritize, real_time
+from ascento_drake.runs.deploy.realtime import catching_signals, real_time
 from ascento_drake.runs.recording import SIGNALS
 from ascento_drake.runs.simulation import build_closed_loop
 from ascento_drake.signals import STATUS
@@ -44,7 +44,7 @@ _EXPLANATIONS = {
     Fault.RUNAWAY: "a wheel passed control.safety.wheel_speed.",
     Fault.SOLVER: "the whole-body solver failed too often in a row.",
     Fault.NOT_FINITE: "a reading, a command or a torque was not a finite number.",
-    Fault.LIFTED: "the wheels left the ground while something held the robot.",
+    Fault.LIFTED: "something other than the wheels carried the robot.",
 }
 
 
@@ -119,9 +119,8 @@ class Loop:
             try:
                 with contextlib.ExitStack() as stack:
                     if bench.timing != "lock_step":  # Flat out, real-time priority would starve the computer.
-                        self._granted = stack.enter_context(real_time(settings))
-                    if bench.process and self._granted["priority"]:
-                        prioritize(bench.process.process.pid, settings.priority)
+                        emulator = bench.process.process.pid if bench.process else None
+                        self._granted = stack.enter_context(real_time(settings, emulator))
                     self._greet()
                     self._tick_until(math.inf if duration is None else duration)
             except Exception as error:

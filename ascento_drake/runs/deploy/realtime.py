@@ -22,7 +22,7 @@ _STOPS = {
 _STUCK = 1.0  # s after a first signal, from which another one breaks out of whatever is running.
 
 
-def prioritize(process: int, priority: int) -> bool:
+def _prioritize(process: int, priority: int) -> bool:
     """Whether the process could be given real-time priority. 0 is this one."""
     try:
         os.sched_setscheduler(process, os.SCHED_FIFO | os.SCHED_RESET_ON_FORK, os.sched_param(priority))
@@ -32,8 +32,11 @@ def prioritize(process: int, priority: int) -> bool:
 
 
 @contextlib.contextmanager
-def real_time(settings: LoopSettings) -> Iterator[dict[str, Any]]:
-    """Gives this thread a priority and a core for a while, where allowed. Yields what it got."""
+def real_time(settings: LoopSettings, emulator: int | None) -> Iterator[dict[str, Any]]:
+    """Gives this thread a priority and a core for a while, where allowed. Yields what it got.
+
+    The process `emulator` stands in for hardware, so it comes just below, on the other cores.
+    """
     granted: dict[str, Any] = {"priority": None, "core": None}
     with contextlib.ExitStack() as undo:
         gc.freeze()  # A full collection would take several periods to walk through Numba's objects.
@@ -44,12 +47,16 @@ def real_time(settings: LoopSettings) -> Iterator[dict[str, Any]]:
             os.sched_setaffinity(0, {core})
             undo.callback(os.sched_setaffinity, 0, cores)
             granted["core"] = core
+            if emulator:
+                os.sched_setaffinity(emulator, cores - {core} or cores)
         with contextlib.suppress(AttributeError, OSError):
             before = os.sched_getscheduler(0), os.sched_getparam(0)
-            if settings.priority and prioritize(0, settings.priority):
-                # Without privileges, the flag that `prioritize` sets cannot be cleared again.
+            if settings.priority and _prioritize(0, settings.priority):
+                # Without privileges, the flag that `_prioritize` sets cannot be cleared again.
                 undo.callback(os.sched_setscheduler, 0, before[0] | os.SCHED_RESET_ON_FORK, before[1])
                 granted["priority"] = settings.priority
+                if emulator:
+                    _prioritize(emulator, max(settings.priority - 1, 1))
         yield granted
 
 

@@ -1,0 +1,46 @@
+# A robot with four moteus servos on one fdcanusb. Copy this file, then follow checklist.md.
+version: 1
+robot: ascento              # Or the path of your robot file, from this file's folder.
+
+buses:
+  servos:
+    driver: moteus
+    options:
+      channel: /dev/fdcanusb
+      watchdog: 0.05        # s without a command, after which a servo goes limp
+
+# `ascento check` adds each motor's sign, and each hip's zero. Without them the motors stay off.
+motors:
+  left_hip:
+    bus: servos
+    id: 1
+    gear_ratio: 1           # Turns that the servo reports per turn of the joint.
+    max_torque: 20          # N m at the joint. Start low.
+  right_hip:
+    bus: servos
+    id: 2
+    gear_ratio: 1
+    max_torque: 20
+  left_wheel:
+    bus: servos
+    id: 3
+    max_torque: 2
+  right_wheel:
+    bus: servos
+    id: 4
+    max_torque: 2
+
+imu:
+  driver: hi91
+  options:
+    port: /dev/ttyUSB0      # A name under /dev/serial/by-id stays the same from boot to boot.
+    baud_rate: 921600
+  rpy: [0, 0, 0]            # rad: its axes in the root link's frame. `ascento check` tests this.
+  position: [0, 0, 0]       # m
+
+# Any setting of the controller. These are for the first runs.
+control:
+  limits: {speed: 0.5, yaw_rate: 1.0}
+  safety:
+    fall_angle: 0.6         # rad
+    wheel_speed: 25         # rad/s. Keep it below what the wheels reach with no load.

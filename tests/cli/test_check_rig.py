@@ -1,0 +1,129 @@
+"""`ascento check RIG`, against emulated robots that are built otherwise than their rig says."""
+
+import json
+import queue
+import sys
+from types import SimpleNamespace
+
+import pytest
+
+from ascento_drake import load_rig
+from ascento_drake.resources import find
+from ascento_drake.runs.deploy import bench, calibration, movers
+from tests.rigs import RIGS, Watched
+
+
+@pytest.fixture
+def emulators(monkeypatch):
+    """Keeps each emulator in this process, to see that no motor ever came on."""
+    started = []
+
+    def start(rig):
+        started.append(Watched(rig))
+        started[-1].connect = lambda: started[-1].connections
+        return started[-1]
+
+    monkeypatch.setattr(bench, "EmulatorProcess", start)
+    yield started
+    assert not any(any(on) for emulator in started for _, _, on in emulator.history.values())
+
+
+@pytest.fixture
+def edited(tmp_path):
+    """A copy of a bundled rig, with the first of each text replaced."""
+
+    def edit(name, *replacements):
+        text = find("rig", name).read_text()
+        for old, new in replacements:
+            assert old in text
+            text = text.replace(old, new, 1)
+        (tmp_path / "rig.yaml").write_text(text)
+        return tmp_path / "rig.yaml"
+
+    return edit
+
+
+def test_a_wrong_sign_is_caught_and_nothing_is_saved_unasked(ascento, edited):
+    path = edited("emulated_moteus", ("id: 4, sign: -1", "id: 4, sign: 1"))
+    before = path.read_bytes()
+    status, output, error = ascento("check", path)
+    assert status == 1 and "right_wheel: sign -1, but the rig has sign 1" in output
+    assert "wrong or missing sign or zero for right_wheel." in error and path.read_bytes() == before
+
+
+@pytest.mark.parametrize("name", RIGS)
+def test_the_bundled_rigs_pass(ascento, emulators, name):
+    status, output, _ = ascento("check", name, "--json")
+    report = json.loads(output)
+    assert (status, report["ok"], report["changes"], len(report["found"])) == (0, True, {}, 4)
+    assert list(report["rates"].values()) == pytest.approx([400] * 5)
+
+
+def test_every_sign_and_zero_is_found_and_saved(ascento, emulators, edited):
+    wrong = [
+        (", sign: -1, zero: 0.35", ""),
+        ("sign: 1, zero: -1.2", "sign: -1, zero: 2"),
+        ("5, sign: 1", "5, sign: -1"),
+    ]
+    path = edited("emulated_mit", *wrong)
+    assert ascento("check", path, "--save")[0] == 0
+    mended, right = load_rig(path).entries, load_rig("emulated_mit").entries
+    assert [entry.sign for entry in mended] == [entry.sign for entry in right]
+    assert [entry.zero for entry in mended[:2]] == pytest.approx([0.35, -1.2], abs=1e-3)
+    assert path.read_text().count("#") == find("rig", "emulated_mit").read_text().count("#")
+
+
+@pytest.mark.parametrize(
+    ("replacements", "messages"),
+    [
+        ([("id: 3", "id: 9")], ["left_wheel: no answer from id 9 on the bus 'servos'"]),
+        ([("id: 4", "id: 3"), ("id: 3", "id: 4")], ["motors.left_wheel.id: right_wheel moved in its place"]),
+        ([("gear_ratio: 2", "gear_ratio: 6")], ["motors.left_wheel.gear_ratio", "about 2."]),
+        ([("rpy: [3.1416, 0, 1.5708]", "rpy: [3.1416, 0, 0]")], ["imu.rpy", "3.1416, 0.0, 1.5708]"]),
+    ],
+)
+def test_a_mistake_is_named(ascento, emulators, edited, replacements, messages):
+    status, _, error = ascento("check", edited("emulated_moteus", *replacements))
+    assert status == 1 and all(message in error for message in messages), error
+
+
+@pytest.mark.parametrize("command", [["check"], ["run", "--headless"]])
+def test_every_missing_port_is_named(ascento, edited, tmp_path, command):
+    ports = [("/dev/fdcanusb", f"{tmp_path}/no_can"), ("/dev/ttyUSB0", f"{tmp_path}/no_imu")]
+    known = [(f"id: {id}", f"id: {id}\n    sign: 1\n    zero: 0") for id in range(1, 5)]
+    status, _, error = ascento(*command, edited("template_moteus", *ports, *known))
+    assert status == 1 and f"servos: cannot open {tmp_path}/no_can" in error
+    assert f"imu: cannot open {tmp_path}/no_imu" in error
+
+
+def test_a_slow_imu_is_named(ascento, emulators, monkeypatch):
+    from ascento_drake.drivers.emulated import EmulatedHi91
+
+    original = EmulatedHi91.__init__
+    monkeypatch.setattr(EmulatedHi91, "__init__", lambda self, _: original(self, 200.0))
+    status, _, error = ascento("check", "emulated_mit", "--devices-only")
+    assert status == 1 and "imu: gives 200 readings a second, not 400" in error
+
+
+def test_a_user_is_led_through_the_moves_and_asked_before_saving(ascento, emulators, edited, monkeypatch):
+    """The user here makes each move when asked, and then presses Enter."""
+    path, keys, hands = edited("emulated_mit", ("5, sign: 1", "5, sign: -1")), queue.Queue(), movers.emulated_hands
+
+    def at_the_terminal(robot, emulator, say):
+        ask, make = movers.user(say), hands(robot, emulator, lambda _: None)
+
+        def move(step):
+            waiting = ask(step)
+            for _ in make(step):
+                yield next(waiting)
+            keys.put("\n")
+            yield from waiting
+            if step == calibration.MOVES[-1]:
+                keys.put("y\n")
+
+        return move
+
+    monkeypatch.setattr(movers, "emulated_hands", at_the_terminal)
+    monkeypatch.setattr(sys, "stdin", SimpleNamespace(readline=keys.get, isatty=lambda: True))
+    status, _, error = ascento("check", path)
+    assert status == 0 and error.count("Then press Enter.") == 7 and load_rig(path).entries[2].sign == 1
