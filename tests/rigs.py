@@ -80,7 +80,8 @@ def run(rig, duration, script=None, *, log=None, blocks=(), read_only=False, eac
             take = operator.take
             operator.take = lambda: [*(each_tick(clock.time, loop, emulator) or ()), *take()]
         summary = loop.run(duration)
-        emulator.advance(emulator.time + 0.1)
+        for _ in range(24):  # Long enough for a watchdog.
+            emulator.advance(emulator.time + rig.robot.period)
     truth, torques, on = map(np.array, zip(*emulator.history.values(), strict=True))
     truth = table(truth, TRUTH).view(np.recarray)
     return SimpleNamespace(summary=summary, truth=truth, time=truth.time, torques=torques, on=on, emulator=emulator)

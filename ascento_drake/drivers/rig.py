@@ -136,6 +136,8 @@ def refit(robot: Robot, **changes: Any) -> Robot:
     """`robot` as it would be with other values in its file. A value of None changes nothing."""
     mount = {key: value for key in ("rpy", "position") if (value := changes.pop(key, None)) is not None}
     file = dataclasses.replace(robot.file, imu=dataclasses.replace(robot.file.imu, **mount), **changes)
+    if file == robot.file:
+        return robot
     return dataclasses.replace(make_robot(file, robot.parsed, robot.path), name=robot.name, control=robot.control)
 
 

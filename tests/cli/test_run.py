@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from ascento_drake import LogWriter, Simulation, load_scenario, read_log
+from ascento_drake import LogWriter, Simulation, load_scenario
 from tests.rigs import LOCK_STEP
 from tests.support import python
 
@@ -63,10 +63,9 @@ def test_a_simulations_log_replays_and_a_changed_one_does_not(ascento, tmp_path)
     for name, logged_robot in (("same", robot), ("other", robot.with_control(roll={"frequency": 15}))):
         with LogWriter(tmp_path / name, logged_robot, {}) as log:
             log(recording)
-    assert len(read_log(tmp_path / "same").recording) == 1000
     assert ascento("replay", tmp_path / "same")[:2] == (
         0,
-        "The torques of 1000 ticks are the logged ones. The largest difference is 0 N m.\n",
+        f"The torques of {len(recording)} ticks are the logged ones. The largest difference is 0 N m.\n",
     )
     status, output, _ = ascento("replay", tmp_path / "other")
     assert status == 1 and "differ from the logged ones" in output

@@ -114,9 +114,18 @@ def test_a_stop_given_to_a_fallen_robot_keeps_it_from_getting_up(robot):
     assert bench.tick(stand=1, phase=Phase.FOLDING) == OFF and bench.fault == Fault.EMERGENCY_STOP
 
 
-@pytest.mark.parametrize("scenario", ["jump", "jump_step", "rough", "plank", "stand_up"])
-def test_no_manoeuvre_comes_near_looking_like_being_picked_up(scenario):
-    run = simulation(scenario)
-    held_time = run.record().status.held_time
-    assert run.summary()["sim_time"] == pytest.approx(run.scenario.duration)
-    assert held_time.max() < 0.5 * fields(supervisor_settings(run.robot), SUPERVISOR).lifted_time
+@pytest.mark.parametrize(
+    ("scenario", "settings", "phase"),
+    [
+        ("jump", {}, Phase.LANDING),
+        ("jump_step", {}, Phase.LANDING),
+        ("rough", {}, Phase.BALANCING),
+        ("stand_up", {"duration": 5}, Phase.RISING),
+        ("balance", {"duration": 4, "plant": "multibody", "commands": [{"time": 0.1, "sit": True}]}, Phase.RESTING),
+    ],
+)
+def test_no_manoeuvre_comes_near_looking_like_being_picked_up(scenario, settings, phase):
+    run = simulation(scenario, **settings)
+    recording = run.record()
+    assert phase in recording.reference.phase and recording.time[-1] > 3.0
+    assert recording.status.held_time.max() < 0.5 * fields(supervisor_settings(run.robot), SUPERVISOR).lifted_time

@@ -84,7 +84,7 @@ def test_a_bundled_rig_loads_and_waits_to_be_armed(name):
     ("old", "new", "message"),
     [
         ("version: 1", "version: 2", "version: 2 is out of range.*upgrade"),
-        ("robot: ascento", "robot: nobody.yaml", "robot: .*no such robot file"),
+        ("\nrobot: ascento", "\nrobot: nobody.yaml", "robot: .*no such robot file"),
         ("driver: moteus", "driver: motues", "buses.servos.driver: Unknown motor driver 'motues'. Did you mean"),
         ("driver: moteus", "driver: moteus, options: {chanel: x}", "buses.servos.options: unknown key 'chanel'"),
         ("driver: moteus", "driver: moteus, options: {watchdog: 0}", "buses.servos.options: watchdog must be"),

@@ -49,6 +49,9 @@ class OperatorLink:
             self.say(
                 "The link to the page has dropped. The robot halts and keeps balancing. Halt there, then drive on."
             )
+        if "arm" in words and not self._halted and (self._wish.speed or self._wish.yaw_rate):
+            self._halted = True  # Or the robot would drive off out of the hands that hold it.
+            self.say("The page asks for a speed. Halt there, then drive on.")
         wish = Command(height=self._wish.height) if self._halted else self._wish
         self._stop = self._stop or "stop" in words
         if self._stop or words:

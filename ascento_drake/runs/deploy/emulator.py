@@ -37,7 +37,7 @@ class Emulator:
         place = Place(rig.path, "emulator")
         if settings.world.plant != "constrained":
             raise (place / "world.plant").error("the emulator has only the constrained plant. Remove this key.")
-        self.robot = rig.robot if settings.imu_rpy is None else refit(rig.robot, rpy=settings.imu_rpy)
+        self.robot = refit(rig.robot, rpy=settings.imu_rpy)
         self._build_robot()
         self._build_devices(rig, place)
         for index, event in enumerate(settings.events):

@@ -73,6 +73,7 @@ class Page:
             self._gate, self._pulse = _Gate(meshcat), Pulse(meshcat)
             self._hand = teleop.HandControl(self._gate, robot)
         self._mute_since: float | None = None
+        self._mute = f"The page does not answer, so it cannot arm or drive. Open {self.url} and keep it in view."
 
     def draw(self, q: list[float]) -> None:
         if np.isfinite(q).all():
@@ -92,8 +93,10 @@ class Page:
             self._mute_since = now
         elif now > self._mute_since + 5.0:
             self._mute_since = np.inf
-            say(f"The page does not answer, so it cannot arm or drive. Open {self.url} and keep it in view.")
+            say(self._mute)
         wish, arm, stop = self._hand(), self._hand.clicked(ARM), self._hand.clicked(STOP)
+        if arm and not live:
+            say(self._mute)
         if stop or not live:
             return ["stop"] if stop else []
         return [dataclasses.asdict(wish), *(["arm"] if arm else [])]

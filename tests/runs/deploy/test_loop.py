@@ -173,3 +173,9 @@ def test_a_full_disk_does_not_drop_the_robot(tmp_path):
     result = run(rig_with("emulated_mit"), 1.0, log=tmp_path / "run.mcap")
     assert (result.summary["fault"], result.summary["ticks"]) == (None, 400)
     assert "No space left" in result.summary["log_error"] and tilt(result.truth[result.time < 0.95]).max() < 0.1
+
+
+def test_a_speed_that_was_set_before_arming_is_not_obeyed():
+    operator = lambda time, *_: [{"speed": float(time > 0.02)}, *(["arm"] * math.isclose(time, 0.05))]  # noqa: E731
+    result = run(rig_with("emulated_mit", emulator__arm=False, emulator__commands=[]), 0.6, each_tick=operator)
+    assert result.summary["armed"] and result.summary["emulator"]["max_tilt"] < 0.03
