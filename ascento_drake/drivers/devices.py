@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 
 from ascento_drake.drivers.clock import Clock
 from ascento_drake.drivers.errors import DeviceError
-from ascento_drake.drivers.imu import ImuReading
-from ascento_drake.drivers.motors import MotorReading
+from ascento_drake.drivers.imu import Imu, ImuReading
+from ascento_drake.drivers.motors import MotorBus, MotorReading
 from ascento_drake.drivers.rig import Rig
 from ascento_drake.drivers.rig_file import JOINTS
 from ascento_drake.faults import Fault
@@ -36,6 +36,7 @@ class Devices:
             for name in rig.file.buses
         }
         self.imu = rig.make_imu(clock, connections.get("imu", {}))
+        self._all: list[MotorBus | Imu] = [*self.buses, self.imu]
         self.motor_readings, self.imu_reading = [MotorReading()] * 4, ImuReading()
         self.fault, self.detail, self.enabled = Fault.NONE, "", False
         self.confirmed_off = False  # Set by `close`: whether every motor has said that it is off.
@@ -53,7 +54,7 @@ class Devices:
         """Finds every device and leaves the motors off, or raises a `DeviceError` that names each missing one."""
         missing: list[DeviceError] = []
         try:
-            for device in (*self.buses, self.imu):
+            for device in self._all:
                 try:
                     device.open(self.clock.now() + _OPEN_TIME)
                 except DeviceError as error:
@@ -76,7 +77,7 @@ class Devices:
             self._turn_off()
             self.confirmed_off = all([bus.stop(self.clock.now() + _STOP_TIME) for bus in self.buses])  # noqa: C419
         finally:
-            for device in (*self.buses, self.imu):
+            for device in self._all:
                 device.close()
 
     def trip(self, fault: Fault, detail: str) -> None:
@@ -160,7 +161,8 @@ class Devices:
 
     def _judge(self) -> None:
         imu, motors = self.imu_reading, self.motor_readings
-        self._stale = [0 if reading.fresh else n + 1 for reading, n in zip((*motors, imu), self._stale, strict=True)]
+        fresh = [*(reading.fresh for reading in motors), imu.fresh]
+        self._stale = [0 if new else ticks + 1 for new, ticks in zip(fresh, self._stale, strict=True)]
         for joint, reading in enumerate(motors):
             # The watchdog's fault of an earlier run stays in some motors until they are turned on again.
             if reading.fault and (self.enabled or reading.fault != "watchdog"):

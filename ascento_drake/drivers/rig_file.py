@@ -95,7 +95,7 @@ class Emulation:
     events: tuple[Event, ...] = ()
     wiring: dict[str, TrueWiring] = field(default_factory=dict)
     imu_rpy: Rpy | None = None
-    world: World = World()
+    world: World = field(default_factory=World)
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """Finds signs, zeros and the IMU's mounting from moves that someone makes by hand, with the motors off."""
 
+import itertools
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -96,7 +97,7 @@ def walk_through(devices: Devices, move: Mover, findings: Findings) -> None:
                 "Hold the robot still, and set the IMU to a world frame with z up."
             )
     _judge_mounting(devices.rig, ups[0], ups[1], findings)
-    for joint, (before, after) in enumerate(zip(angles[2:], angles[3:], strict=False)):
+    for joint, (before, after) in enumerate(itertools.pairwise(angles[2:])):
         _judge_motor(devices.rig, joint, np.array(before), np.array(after), findings)
 
 

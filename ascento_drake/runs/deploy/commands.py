@@ -44,13 +44,13 @@ class OperatorLink:
             self._first = self._first or self._wish
             self.driving = self.driving or self._wish != self._first
             self._halted = self._halted and bool(self._wish.speed or self._wish.yaw_rate)
-        if not self._halted and (time - self._heard_at > LINK_TIMEOUT or not self.line.alive):
+        moving = not self._halted and bool(self._wish.speed or self._wish.yaw_rate)
+        if time - self._heard_at > LINK_TIMEOUT or not self.line.alive:
             self._halted = True
-            self.say(
-                "The link to the page has dropped. The robot halts and keeps balancing. Halt there, then drive on."
-            )
-        if "arm" in words and not self._halted and (self._wish.speed or self._wish.yaw_rate):
-            self._halted = True  # Or the robot would drive off out of the hands that hold it.
+            if moving:
+                self.say("The link to the page has dropped. The robot halts. Halt there too, then drive on.")
+        elif moving and "arm" in words:  # The robot would drive off out of the hands that hold it.
+            self._halted = True
             self.say("The page asks for a speed. Halt there, then drive on.")
         wish = Command(height=self._wish.height) if self._halted else self._wish
         self._stop = self._stop or "stop" in words

@@ -75,7 +75,7 @@ def serve(line: Line, typed: bool, page_arguments: tuple[Any, ...] | None) -> No
     terminal.say(greeting)
     polled_at = 0.0
     while line.alive:
-        select.select([line.socket, *terminal.files], [], [], _PERIOD)
+        select.select([line.socket.fileno(), *terminal.files], [], [], _PERIOD)
         for word in terminal.words():
             line.post(word)
         states = []
