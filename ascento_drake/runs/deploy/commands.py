@@ -49,7 +49,8 @@ class OperatorLink:
             self._halted = True
             if moving:
                 self.say("The link to the page has dropped. The robot halts. Halt there too, then drive on.")
-        elif moving and "arm" in words:  # The robot would drive off out of the hands that hold it.
+        elif moving and ("arm" in words or "stand" in words or self._wish.stand):
+            # The robot would drive off out of the hands that hold it.
             self._halted = True
             self.say("The page asks for a speed. Halt there, then drive on.")
         wish = Command(height=self._wish.height) if self._halted else self._wish
