@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import shutil
 import tempfile
 from collections.abc import Mapping
@@ -53,8 +54,9 @@ def _set(text: str, motor: str, key: str, value: str) -> str:
     name, last = entry.value[-1]
     if entry.flow_style:
         return f"{text[: last.end_mark.index]}, {key}: {value}{text[last.end_mark.index :]}"
-    newline = "\r\n" if "\r\n" in text else "\n"
-    end = (text + newline).index(newline, last.end_mark.index if last.value else name.end_mark.index)
+    ends = list(re.finditer(r"\r\n?|\n|\Z", text))
+    end = next(at.start() for at in ends if at.start() >= (last if last.value else name).end_mark.index)
+    newline = ends[0][0]
     return f"{text[:end]}{newline}{' ' * name.start_mark.column}{key}: {value}{text[end:]}"
 
 

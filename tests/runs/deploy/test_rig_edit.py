@@ -32,7 +32,7 @@ CHANGES = {"left_hip": {"sign": -1, "zero": 0.25}, "right_hip": {"zero": -2.5, "
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
-@pytest.mark.parametrize("newline", ["\n", "\r\n"])
+@pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
 def test_only_the_values_change(tmp_path, encoding, newline):
     target, link = tmp_path / "rig.yaml", tmp_path / "link.yaml"
     target.write_bytes(BEFORE.replace("\n", newline).encode(encoding))
