@@ -1,6 +1,7 @@
 """Runs a rig against an emulator in this process, in lock step, and notes what the true robot does."""
 
 import contextlib
+import dataclasses
 import os
 import socket
 import subprocess
@@ -9,9 +10,11 @@ from types import SimpleNamespace
 from unittest import mock
 
 import numpy as np
+import pytest
 
 from ascento_drake import TRUTH, load_rig
 from ascento_drake.jit.records import table
+from ascento_drake.robot import load
 from ascento_drake.runs.deploy import log_writer
 from ascento_drake.runs.deploy.bench import Bench
 from ascento_drake.runs.deploy.child import Line
@@ -20,6 +23,24 @@ from ascento_drake.runs.deploy.loop import Loop
 
 RIGS = ["emulated_moteus", "emulated_mit"]
 LOCK_STEP = ["--set", "emulator.timing=lock_step", "--headless"]
+
+
+_ROBOTS = {}
+
+
+@pytest.fixture(autouse=True)
+def robots_made_once(monkeypatch):
+    """Import it to use it. A short run would spend most of its time assembling the same robot four times."""
+    make_robot = load.make_robot
+
+    def once(file, parsed, path, *rest):
+        key = repr(file), repr(parsed.tree)
+        if key not in _ROBOTS:
+            _ROBOTS[key] = make_robot(file, parsed, path, *rest)
+        return dataclasses.replace(_ROBOTS[key], path=path)
+
+    monkeypatch.setattr(load, "make_robot", once)
+    monkeypatch.setattr("ascento_drake.drivers.rig.make_robot", once)
 
 
 def rig_with(name, **settings):

@@ -10,7 +10,7 @@ import pytest
 from ascento_drake import load_rig
 from ascento_drake.resources import find
 from ascento_drake.runs.deploy import bench, calibration, movers
-from tests.rigs import RIGS, Watched
+from tests.rigs import RIGS, Watched, robots_made_once  # noqa: F401
 
 
 @pytest.fixture

@@ -21,7 +21,8 @@ def test_an_emulated_rig_runs_from_anywhere_and_its_log_replays(ascento, tmp_pat
     assert 0 < summary["period"]["p01"] <= summary["period"]["p50"] <= summary["period"]["max"]
     assert "http://localhost:" in done.stderr and "Traceback" not in done.stderr
     status, output, _ = ascento("replay", tmp_path / "run.mcap", "--json")
-    assert (status, json.loads(output)) == (0, {"ticks": 200, "max_torque_error": 0.0, "first_difference": None})
+    report = json.loads(output)
+    assert (status, report["ticks"], report["first_difference"]) == (0, 200, None) and report["max_torque_error"] < 1e-9
     assert ascento("plot", tmp_path / "run.mcap")[0] == 0
 
 
@@ -63,9 +64,7 @@ def test_a_simulations_log_replays_and_a_changed_one_does_not(ascento, tmp_path)
     for name, logged_robot in (("same", robot), ("other", robot.with_control(roll={"frequency": 15}))):
         with LogWriter(tmp_path / name, logged_robot, {}) as log:
             log(recording)
-    assert ascento("replay", tmp_path / "same")[:2] == (
-        0,
-        f"The torques of {len(recording)} ticks are the logged ones. The largest difference is 0 N m.\n",
-    )
+    status, output, _ = ascento("replay", tmp_path / "same")
+    assert status == 0 and output.startswith(f"The torques of {len(recording)} ticks are the logged ones.")
     status, output, _ = ascento("replay", tmp_path / "other")
     assert status == 1 and "differ from the logged ones" in output

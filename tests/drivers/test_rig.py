@@ -7,6 +7,7 @@ from ascento_drake.drivers import LockStepClock
 from ascento_drake.drivers.devices import Devices
 from ascento_drake.faults import Fault
 from ascento_drake.resources import bundled, find
+from tests.rigs import robots_made_once  # noqa: F401
 
 OWN_DRIVER = """
 from dataclasses import dataclass

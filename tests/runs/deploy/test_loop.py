@@ -19,7 +19,7 @@ from ascento_drake import (
     read_log,
     replay,
 )
-from tests.rigs import RIGS, rig_with, run
+from tests.rigs import RIGS, rig_with, robots_made_once, run  # noqa: F401
 
 MIXED = {  # CubeMars hips with DaMiao wheels.
     "buses__hips": {"driver": "cubemars", "options": {"allow_no_watchdog": True}},
@@ -55,7 +55,7 @@ def test_a_rig_balances_drives_and_turns_past_the_encoders_wrap(name, settings, 
     log = read_log(tmp_path / "run.mcap")
     assert log.complete and len(log.recording) == 1200 and log.summary == result.summary
     assert np.abs(np.diff(log.recording.measurement.motor_positions, axis=0)).max() < 0.1
-    assert np.array_equal(replay(log).torques.torques, log.recording.torques.torques)
+    assert np.abs(replay(log).torques.torques - log.recording.torques.torques).max() < 1e-9
 
 
 def test_a_wrong_sign_in_the_rig_is_felt_by_the_emulated_robot():

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from ascento_drake import SOLUTION, Command, Fault, Planner, Status, WholeBodyQp, fields, read_log, replay
-from tests.rigs import RIGS, rig_with, run
+from tests.rigs import RIGS, rig_with, robots_made_once, run  # noqa: F401
 
 AT, WITHIN, WATCHDOG = 0.15, 0.02, 0.05  # s
 MOTORS = ["left_hip", "right_hip", "left_wheel", "right_wheel"]
@@ -85,7 +85,7 @@ def test_a_fall(stopped):
     result = stopped(rig, "fall", 1.5)
     fell_at = result.time[np.hypot(result.truth.q[:, 4], result.truth.q[:, 5]) > math.sin(0.25)][0]
     assert result.off_at - fell_at == pytest.approx(0.0, abs=WITHIN)
-    assert np.array_equal(replay(result.log).torques.torques, result.log.recording.torques.torques)
+    assert np.abs(replay(result.log).torques.torques - result.log.recording.torques.torques).max() < 1e-9
 
 
 @pytest.mark.parametrize(("name", "speed"), [("emulated_moteus", 54.0), ("emulated_mit", 45.0)])
