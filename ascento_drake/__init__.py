@@ -34,6 +34,7 @@ _MODULES = {
     "systems.hardware": ["HardwareInterface"],
     "runs.deploy.bench": ["open_hardware"],
     "runs.deploy.loop": ["run_rig"],
+    "runs.study.linear": ["linearize"],
     "systems.control": [
         "BalanceLqr",
         "BaselineLqr",
