@@ -108,14 +108,14 @@ def test_a_robot_that_is_picked_up_stops_before_its_wheels_spin(stopped, estimat
 
 def spoiled(block, spoil):
     """`block`, whose output goes through `spoil` once the rig's time has reached AT."""
-    function, clock = block._function, []
+    function, clock = block.function, []
 
     def run_block(*arguments):
         function(*arguments)
         if clock and clock[-1] >= AT:
             spoil(arguments[-1])
 
-    block._function = run_block
+    block.function = run_block
     return {"blocks": [block], "each_tick": lambda time, *_: clock.append(time)}
 
 
