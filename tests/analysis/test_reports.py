@@ -1,0 +1,60 @@
+"""The scripts behind the docs' tables, cut short."""
+
+import json
+
+import numpy as np
+import pytest
+
+from ascento_drake.runs.speed import soak
+from ascento_drake.runs.speed.ticks import time_cascade, time_ticks
+from ascento_drake.runs.trials import Subject, sharpest_curve
+from tests.support import ROOT, both_plants, python, record
+
+
+def report(name, *arguments, **options):
+    done = python(ROOT / "analysis" / f"{name}.py", "--json", *arguments, **options)
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout)
+
+
+def test_the_papers_figures_are_drawn(tmp_path):
+    result = report("paper_experiments", "--quick", "--set", "duration=2", "--out", tmp_path)
+    assert len([path for path in tmp_path.glob("paper_*.png") if path.stat().st_size > 10_000]) == 3
+    roll = result["results"]["plank: largest roll (rad)"]
+    assert roll["default, constrained"] < 0.02 < roll["baseline, constrained"]
+
+
+def test_rough_ground_counts_each_controllers_runs():
+    result = report("rough_ground", "--seeds", 2, "--set", "plant=constrained")
+    assert result["default"]["passed"] == 2 and result["baseline"]["of"] == 2
+
+
+@both_plants
+def test_leaning_holds_a_sharper_curve(plant):
+    leaning, upright = (sharpest_curve(Subject(None, {"plant": plant}), lean) for lean in (True, False))
+    assert leaning >= 1.2 * upright > 4.0
+
+
+def test_the_benchmark_times_every_stage_of_every_tick(robot):
+    run = record("balance", duration=0.2)
+    times = time_ticks(robot, run) | time_cascade(robot, run)
+    assert times.keys() >= {"estimator", "lqr", "whole_body", "hierarchy", "step", "cascade", "osqp"}
+    assert all(len(values) == len(run) and values.min() > 0 for values in times.values())
+
+
+def test_placo_gets_the_same_robot(robot):
+    pytest.importorskip("placo", reason="This test needs the extra `benchmark`.")
+    from ascento_drake.runs.speed.peer import Peer
+
+    run, peer = (
+        record("balance", ideal=True, start={"heading": 1.0, "height": 0.3}, commands=[{"height": 0.3}], duration=0.01),
+        Peer(robot),
+    )
+    peer.prepare(run.estimate[0], 0.0)
+    assert np.abs(run.torques.torques[0, :2]).min() > 0.3
+    assert peer.torques(peer.solve()) == pytest.approx(run.torques.torques[0], abs=0.02)
+
+
+def test_dropped_diagrams_do_not_pile_up():
+    peaks = soak.apart(soak.many_diagrams, None, {}, 30)
+    assert peaks["peak_mb_after"] - peaks["peak_mb_before"] < 3.0

@@ -1,0 +1,63 @@
+import json
+
+import pytest
+
+from ascento_drake.resources import bundled
+from tests.support import python, simulate
+
+KEYS = {"fell", "sim_time", "real_time_factor", "max_loop_error", "max_abs_pitch", "max_abs_roll", "final_speed"}
+
+
+def test_json_is_one_object_and_nothing_else(tmp_path):
+    done = python("-m", "ascento_drake", "sim", "--headless", "--json", "--duration", 2, cwd=tmp_path)
+    summary = json.loads(done.stdout)
+    assert done.returncode == 0 and summary.keys() >= KEYS | {"metrics"}
+    assert summary["sim_time"] == 2 and summary["final_speed"] > 0.5  # `drive` is the default.
+
+
+def test_a_fall_exits_with_1(ascento):
+    status, out, _ = ascento("sim", "impact", "--headless", "--set", "pushes.0.impulse=80")
+    assert status == 1 and "The robot fell" in out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["drve"], ["drve", "drive"]),
+        (["missing.yaml"], ["missing.yaml"]),
+        (["--robot", "missing.yaml"], ["missing.yaml"]),
+        (["--plant", "mujoco"], ["multibody"]),
+        (["--solver", "daqp"], ["osqp"]),
+        (["--duration", "-1"], ["--duration"]),
+        (["--duration", "nan"], ["--duration"]),
+        (["--set", "motor.delay=0.01"], ["motor", "motors"]),
+        (["--set", "motors.delay=15"], ["motors.delay", "milliseconds"]),
+        (["--set", "motors.delay"], ["KEY=VALUE"]),
+        (["--set", "control.solver=fast"], ["control.solver", "reduced"]),
+        (["--set", "control.order=[roll, roll, yaw, height]"], ["order", "once"]),
+        (["--set", "seed=.nan"], ["seed"]),
+        (["--plot", "run.xyz"], [".png"]),
+        (["--log", "no/such/folder/run.mcap"], ["run.mcap"]),
+    ],
+)
+def test_bad_input_is_named_and_exits_with_2(ascento, arguments, words):
+    status, out, error = ascento("sim", *arguments, "--headless", "--json")
+    assert (status, out) == (2, "") and all(word in error for word in words), error
+
+
+def test_a_mistake_in_a_scenario_file_names_file_key_and_mend(ascento, tmp_path):
+    (path := tmp_path / "mine.yaml").write_text("commands:\n  - {time: 1, sped: 2}\n")
+    status, _, error = ascento("sim", path, "--headless")
+    assert status == 2 and all(word in error for word in ("mine.yaml", "commands.0", "sped", "speed"))
+
+
+@pytest.mark.parametrize("scenario", bundled("scenario"))
+def test_every_bundled_scenario_is_noisy_and_starts(scenario):
+    run = simulate(scenario, duration=0.05)
+    assert not run["fell"] and run["estimate_speed_error"] > 1e-5
+
+
+@pytest.mark.parametrize("scenario", ["impact", "plank", "step", "curve", "payload", "slippery", "rough", "jump"])
+def test_the_scenarios_scale_to_a_small_robot(scenario):
+    run = simulate(scenario, "mini")
+    assert not run["fell"] and run["max_abs_pitch"] < 0.4

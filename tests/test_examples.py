@@ -1,0 +1,54 @@
+"""The scripts in diagrams/, and the Python in the docs."""
+
+import re
+import runpy
+
+import pytest
+from drake import lcmt_viewer_draw
+from pydrake.lcm import DrakeLcm, Subscriber
+
+from tests.support import ROOT
+
+
+def script(name):
+    return runpy.run_path(str(ROOT / "diagrams" / name))
+
+
+def test_the_hand_wired_diagram_publishes_a_moving_robot():
+    lcm = DrakeLcm("memq://")
+    listener = Subscriber(lcm, "DRAKE_VIEWER_DRAW", lcmt_viewer_draw)
+    script("watch_in_meldis.py")["main"](2.5, 0.0, lcm)
+    lcm.HandleSubscriptions(0)
+    base = listener.message.link_name.index("robot::0_base")
+    assert listener.message.position[base][0] > 0.3
+
+
+def test_a_block_of_ones_own_takes_the_lqrs_place(capsys):
+    script("own_block.py")["main"]()
+    lqr, own = capsys.readouterr().out.splitlines()
+    assert "fell False" in own and lqr.split(":")[1] != own.split(":")[1]
+
+
+def test_the_picture_has_every_connection_of_the_real_diagram():
+    edges = re.findall(r"(\w+) -> (\w+)", script("draw.py")["graph"]())
+    drawn = re.findall(r"<title>(\w+)&#45;&gt;(\w+)</title>", (ROOT / "diagrams" / "closed_loop.svg").read_text())
+    assert sorted(drawn) == sorted(edges) and ("lqr", "whole_body") in edges
+
+
+def test_the_interface_page_runs_and_names_everything_public(tmp_path, monkeypatch):
+    import ascento_drake
+
+    monkeypatch.chdir(tmp_path)
+    page, names = (ROOT / "docs" / "interface.md").read_text(), {}
+    for code in re.findall(r"```python\n(.*?)```", page, re.DOTALL):
+        exec(code, names)
+    assert names["torques"].shape == (4,)
+    assert [name for name in ascento_drake.__all__ if not re.search(rf"`{name}\b", page)] == []
+
+
+@pytest.mark.parametrize(
+    "page", [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))], ids=lambda path: path.name
+)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
