@@ -60,7 +60,7 @@ def lopsidedness(subject: Subject) -> float:
     return float(np.abs(left - right[::-1]).max())
 
 
-TRIALS = {
+TRIALS: dict[str, Any] = {
     "impulse from behind (N s)": partial(largest_impulse, direction=0.0),
     "from the side (N s)": partial(largest_impulse, direction=np.pi / 2),
     "from behind, strong hips (N s)": strong_hips,

@@ -19,7 +19,7 @@ def test_the_hand_wired_diagram_publishes_a_moving_robot():
     listener = Subscriber(lcm, "DRAKE_VIEWER_DRAW", lcmt_viewer_draw)
     script("watch_in_meldis.py")["main"](2.5, 0.0, lcm)
     lcm.HandleSubscriptions(0)
-    base = listener.message.link_name.index("robot::0_base")
+    base = next(i for i, name in enumerate(listener.message.link_name) if name.endswith("0_base"))
     assert listener.message.position[base][0] > 0.3
 
 

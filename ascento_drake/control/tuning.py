@@ -97,7 +97,7 @@ def planner_settings(robot: Robot) -> Array:
 
 def lqr_weights(robot: Robot) -> Array:
     given = robot.control.balance
-    frequency = given.frequency or 10.0
+    frequency = given.frequency or 2.25 / robot.time_scale
     speed_scale = given.speed_scale or 1.2 * GRAVITY * robot.time_scale
     return np.array([frequency**4, given.rate_weight * frequency**2, frequency**4 / speed_scale**2])
 

@@ -23,7 +23,8 @@ import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
+# No fast math, not even fused multiply-adds: with those, fresh kernels round otherwise than cached ones.
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _IMPORT = re.compile(r"^from (ascento_drake[\w.]*) import", re.MULTILINE)
 _VECTOR = numba.float64[::1]
 _SITE = Path(__file__).parents[2]

@@ -24,9 +24,8 @@ class Metrics:
         self._windows = scenario.steady
         self._push_time = first = min((push.time for push in scenario.pushes), default=np.inf)
         # The recovery from the first push is judged until the next push or command.
-        self._push_end = min(
-            (event.time for event in (*scenario.pushes, *scenario.commands) if event.time > first), default=np.inf
-        )
+        events = [push.time for push in scenario.pushes] + [command.time for command in scenario.commands]
+        self._push_end = min((time for time in events if time > first), default=np.inf)
         self._largest: dict[str, float] = defaultdict(float)
         self._sums: dict[str, float] = defaultdict(float)
         self._unsettled = 0.0  # The last time with a speed error above a tenth of its peak.

@@ -39,9 +39,9 @@ class Subject:
         return summary | summary["metrics"]
 
     def figure(self, scenario: str, key: str, changes: Mapping[str, Any] | None = None) -> float | None:
-        """None if the robot fell."""
+        """None if the robot fell, or the run ended before it had that figure."""
         summary = self.summary(scenario, changes)
-        return None if summary["fell"] else summary[key]
+        return None if summary["fell"] else summary.get(key)
 
     def record(self, scenario: str, changes: Mapping[str, Any] | None = None) -> Recording:
         return self.simulation(scenario, changes).record()

@@ -47,10 +47,16 @@ def test_placo_gets_the_same_robot(robot):
     from ascento_drake.runs.speed.peer import Peer
 
     run, peer = (
-        record("balance", ideal=True, start={"heading": 1.0, "height": 0.3}, commands=[{"height": 0.3}], duration=0.01),
+        record(
+            "balance",
+            ideal=True,
+            start={"heading": 1.0, "height": 0.3, "pitch": 0},
+            commands=[{"height": 0.3}],
+            duration=0.01,
+        ),
         Peer(robot),
     )
-    peer.prepare(run.estimate[0], 0.0)
+    peer.prepare(run.estimate[0], run.balance.pitch_acceleration[0])
     assert np.abs(run.torques.torques[0, :2]).min() > 0.3
     assert peer.torques(peer.solve()) == pytest.approx(run.torques.torques[0], abs=0.02)
 

@@ -73,3 +73,15 @@ def test_the_cache_key_follows_a_callee_two_files_away(tmp_path):
 
 def test_labels_name_every_entry_in_order():
     assert labels(layout(t=(), inner=layout(x=2))) == ["t", "inner.x[0]", "inner.x[1]"]
+
+
+def test_no_kernel_may_reorder_or_fuse_its_arithmetic():
+    """Otherwise the run that compiles differs, in the last bit, from all later ones."""
+
+    @kernel
+    def residual(x):
+        x[0] = x[0] * x[1] - x[2]
+
+    x = np.array([1.0 + 2.0**-30, 1.0 + 2.0**-30, 1.0 + 2.0**-29])
+    residual(x)
+    assert x[0] == 0.0  # A fused multiply-add would leave 2^-60.

@@ -63,7 +63,7 @@ def test_a_killed_run_keeps_what_it_had_written(ascento, tmp_path):
 
 def test_a_file_that_is_no_log_is_refused(tmp_path):
     (path := tmp_path / "notes.mcap").write_text("notes")
-    with pytest.raises(InputError, match="notes.mcap: is not a log"):
+    with pytest.raises(InputError, match=r"notes\.mcap: is not a log"):
         read_log(path)
 
 

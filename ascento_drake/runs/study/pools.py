@@ -29,11 +29,6 @@ class Worker:
     """One process, which takes one job at a time."""
 
     def __init__(self) -> None:
-        self._job: Job = {}
-        self._caches = True
-        self._start()
-
-    def _start(self) -> None:
         environment = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
         environment["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, sys.path))
         # In a session of its own, so that Ctrl-C does not look like a crash. It ends when its input does.
@@ -49,22 +44,11 @@ class Worker:
     def send(self, job: Job) -> None:
         if not self._ready and self.process.stdout.readline() != "ready\n":
             raise AscentoError("A worker process did not start. Its own message, if any, is above.")
-        self._ready, self._job = True, job
+        self._ready = True
         with contextlib.suppress(BrokenPipeError):  # `receive` reports it.
             print(json.dumps(job), file=self.process.stdin, flush=True)
 
     def receive(self) -> Outcome:
-        """Kernels round otherwise when just compiled than when read from the cache, so such a run is done anew."""
-        outcome = self._read()
-        if outcome.pop("compiled", False) and self._caches:
-            self.close()
-            self._start()
-            self.send(self._job)
-            outcome = self._read()
-            self._caches = not outcome.pop("compiled", False)
-        return outcome
-
-    def _read(self) -> Outcome:
         if (line := self.process.stdout.readline()).endswith("\n"):
             return json.loads(line)
         status = self.process.wait()

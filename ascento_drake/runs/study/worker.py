@@ -8,8 +8,6 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from numba.core import event
-
 from ascento_drake.errors import InputError
 from ascento_drake.files.schema import Place, build
 from ascento_drake.robot.load import load_robot, robot_from_dict, robot_to_dict
@@ -46,9 +44,7 @@ def main() -> None:
     print("ready", file=answers, flush=True)
     for line in sys.stdin:
         try:
-            with event.install_recorder("numba:compile") as compilations:
-                outcome = run_job(json.loads(line))
-            outcome["compiled"] = bool(compilations.buffer)
+            outcome = run_job(json.loads(line))
         except Exception as error:
             outcome = {"outcome": "crashed", "cause": " ".join(f"{type(error).__name__}: {error}".split())}
         try:

@@ -24,14 +24,6 @@ def run_job(job, run=worker.run_job):
 worker.run_job = run_job
 worker.main()
 """
-COMPILING = """
-import json, os, sys
-cached = os.path.exists("cache")
-open("cache", "w").close()
-print("ready", flush=True)
-for _ in sys.stdin:
-    print(json.dumps({"compiled": not cached, "from_cache": cached}), flush=True)
-"""
 
 
 def sweep_of(robot, *variations, settings=None, **options):
@@ -94,7 +86,7 @@ def test_each_failure_replays(done, ascento, tmp_path, monkeypatch):
         status, out, _ = ascento(*shlex.split(row["replay"])[1:], "--json")
         replayed = json.loads(out)
         assert status == 1
-        for key in ("sim_time", "final_speed"):  # To rounding, as this process may have compiled its own kernels.
+        for key in ("sim_time", "final_speed"):
             assert replayed[key] == pytest.approx(float(row[key]), rel=1e-9)
 
 
@@ -121,12 +113,6 @@ def test_a_crash_costs_one_run(robot, tmp_path, monkeypatch):
     assert [row["outcome"] for row in rows] == ["success", "crashed", "crashed", "success"]
     assert "process died" in rows[1]["cause"] and "ZeroDivisionError" in rows[2]["cause"]
     assert rows[1]["replay"].endswith("--set seed=1") and summarize(sweep, rows)["crashed"] == 2
-
-
-def test_a_run_that_compiled_is_done_anew_by_a_fresh_process(monkeypatch, tmp_path):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(pools, "WORKER", [sys.executable, "-c", COMPILING])
-    assert dict(pools.run_locally(enumerate([{}, {}]), 1)) == {0: {"from_cache": True}, 1: {"from_cache": True}}
 
 
 def test_a_worker_that_cannot_start_is_an_error_and_no_result(hard, tmp_path, monkeypatch):
