@@ -107,8 +107,8 @@ def _ground_shapes(pieces: Array) -> list[tuple[bool, Any, Any, Colour]]:
     tilt = RigidTransform(RotationMatrix(floor.R))
     shapes = [(False, tilt @ RigidTransform([0, 0, -0.052]), Box(2 * _EXTENT, 2 * _EXTENT, 0.1), _FLOOR)]
     for at in range(-_EXTENT, _EXTENT + 1):
-        shapes.append((False, tilt @ RigidTransform([at, 0, -0.002]), Box(0.01, 2 * _EXTENT, 0.002), _LINE))
-        shapes.append((False, tilt @ RigidTransform([0, at, -0.002]), Box(2 * _EXTENT, 0.01, 0.002), _LINE))
+        shapes.append((False, tilt @ RigidTransform([at, 0, -0.046]), Box(0.02, 2 * _EXTENT, 0.09), _LINE))
+        shapes.append((False, tilt @ RigidTransform([0, at, -0.046]), Box(2 * _EXTENT, 0.02, 0.09), _LINE))
     for piece in (piece_at(pieces, index) for index in range(1, piece_count(pieces))):
         shapes.append(
             (bool(piece.moves), *piece_shape(piece), _SLIPPERY if piece.friction < floor.friction else _PIECE)

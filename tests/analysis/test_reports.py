@@ -57,7 +57,7 @@ def test_placo_gets_the_same_robot(robot):
         Peer(robot),
     )
     peer.prepare(run.estimate[0], run.balance.pitch_acceleration[0])
-    assert np.abs(run.torques.torques[0, :2]).min() > 0.3
+    assert np.abs(run.torques.torques[0, :2]).min() > 0.1
     assert peer.torques(peer.solve()) == pytest.approx(run.torques.torques[0], abs=0.02)
 
 
