@@ -12,15 +12,16 @@ from ascento_drake.jit.compile import kernel, part
 from ascento_drake.jit.maths import basis, clip, limit, norm, rotation_of, unit
 from ascento_drake.jit.records import Array, Record, copy, fields, layout
 from ascento_drake.jit.vectors import Vec3, cross, mat, put, vec, vec3
-from ascento_drake.robot.model import BASE, MODEL, WHEELS
+from ascento_drake.robot.model import BASE, GRAVITY, MODEL, U_JOINTS, WHEELS
 from ascento_drake.signals import MEASUREMENT, STATUS
 
-CONTACT_STATE = layout(estimate=ESTIMATE, filter=FILTER, ground=GROUND, specific_force=3)
+CONTACT_STATE = layout(estimate=ESTIMATE, filter=FILTER, ground=GROUND, specific_force=3, late_spin=2, past_slip=2)
 CONTACT_WORK = layout(kin=KINEMATICS, loads=LOADS_WORK, update=UPDATE_WORK)
 
 _SLIP = 0.08  # A wheel slips at this speed over the ground. Speeds are in units of settings.speed_scale.
 _ROLLING_NOISE, _LATERAL_NOISE, _VERTICAL_NOISE = 0.025, 0.05, 0.12
 _BUMP = 0.15  # How much longer the way over a bump may be than the way along the ground.
+_IMU_DELAY, _IMU_MISPLACED = 0.015, 0.15  # In s and in heights: what does not yet pass for slip.
 _LONGEST_SLIP = 0.4  # s. By then the inertial speed is the less trustworthy one.
 _GYRO_TIME, _MOST_GYRO_BIAS = 5.0, 0.05  # s, rad/s
 _LYING = 0.7  # The cosine of a tilt from which the body may touch the ground.
@@ -52,21 +53,32 @@ def _use_wheel(model: Record, settings: Record, side: int, to_base: Vec3, state:
     t, hub = unit(cross(axle(model, kin, side), n)), vec(f.x) + to_base + vec(kin.v[wheel])
     sliding = vec(f.x) + to_base + point_velocity(kin, wheel, contact_point(model, kin, side, n))
     slip = _slip(t @ hub, n @ hub, t @ (hub - sliding))
+    # An IMU that reports late agrees with an earlier reading of the wheel. Only what neither explains is certain.
+    spin = model.sense[wheel] * new.u[U_JOINTS + wheel - 1]
+    state.late_spin[side] += (spin - state.late_spin[side]) * (new.dt / (_IMU_DELAY + new.dt) if new.dt else 1.0)
+    late_slip = slip + model.wheel_radius * (spin - state.late_spin[side])
+    certain = clip(0.0, min(slip, late_slip), max(slip, late_slip))
     gate = (0.5 if new.slipping[side] else 1.0) * _SLIP * scale + math.sqrt(f.P[0, 0] + f.P[1, 1])
-    new.slipping[side] = 1.0 if new.contact[side] and abs(slip) > gate else 0.0
-    ground.slip_time[side] = ground.slip_time[side] + new.dt if new.slipping[side] else 0.0
+    gate += _IMU_MISPLACED * scale**2 / GRAVITY * abs(axle(model, kin, side) @ vec(kin.w[BASE]))
+    new.slipping[side] = 1.0 if new.contact[side] and abs(certain) > gate else 0.0
+    # A true slip grows, or shrinks once the torque backs off. One that stays as it is soon counts as long.
+    state.past_slip[side] += (slip - state.past_slip[side]) * new.dt / (_IMU_DELAY + new.dt)
+    ageing = 10.0 if abs(slip - state.past_slip[side]) < 0.12 * abs(slip) else 1.0
+    ground.slip_time[side] = ground.slip_time[side] + ageing * new.dt if new.slipping[side] else 0.0
     if not new.contact[side]:
         return t @ hub
-    track_friction(settings, side, slip, ground, new)
-    if min(ground.slip_time[0], ground.slip_time[1]) > _LONGEST_SLIP:
+    track_friction(settings, side, certain, ground, new)
+    # Friction opposes slip. Where it seems to drive it, or the slip does not end, the filter is what is wrong.
+    absurd = new.slipping[side] and math.copysign(1.0, slip) * ground.traction[side] > 0.15 * settings.weight
+    if absurd or min(ground.slip_time[0], ground.slip_time[1]) > _LONGEST_SLIP:
         f.P[0, 0] += slip**2
         f.P[1, 1] += slip**2
     if not new.slipping[side]:
-        correct(f, t, -slip, _ROLLING_NOISE * scale, work.update)
+        correct(f, t, -slip, _ROLLING_NOISE * scale + abs(certain) + 2.0 * abs(slip - late_slip), work.update)
     correct(f, cross(n, t), -(cross(n, t) @ sliding), _LATERAL_NOISE * scale, work.update)
     correct(f, n, -(n @ hub), _VERTICAL_NOISE * scale, work.update)  # Loosely: bumps and planks lift a hub.
     # A wheel that agrees with the IMU is the better witness: it needs neither the IMU's place nor its bias.
-    return t @ hub - slip / (1.0 + (slip / (0.5 * _SLIP * scale)) ** 4)
+    return t @ hub - slip / (1.0 + (certain / (0.5 * _SLIP * scale)) ** 4)
 
 
 @part

@@ -12,6 +12,7 @@ GROUND = layout(
     traction=2,  # N, filtered like the loads.
     loaded_time=2,  # Since a wheel last was nearly unloaded,
     slip_time=2,  # and since it last gripped.
+    shown=2,  # The most friction that each wheel has used of late.
     gradient=3,  # Rise per x and y.
 )
 
@@ -19,6 +20,7 @@ _LOAD_FILTER, _SUPPORT_FILTER = 0.008, 0.005  # s
 _LIFT_OFF, _TOUCH_DOWN, _LOADED = 0.08, 0.25, 0.5  # Of a wheel's share of the weight.
 _SETTLING = 0.02  # s after touch-down in which slip says nothing about friction.
 _BACK_OFF, _LEAST_FRICTION = 0.7, 0.08
+_FADING = 5.0, 40.0  # 1/s: how fast what was shown is forgotten, and how much faster in a slip of speed_scale / 4.
 _LEARNING = 40.0  # 1/s: how fast the grip falls to what a slipping wheel shows.
 _PROBING, _FORGETTING = 1.5, 0.1  # Per second: how fast a lowered bound rises while in use, and at any time.
 _SLOPE_TIME, _SLOPE_STEP, _STEEPEST = 2.5, 0.25, 0.7  # In time scales, then rise per run.
@@ -50,12 +52,18 @@ def detect_contact(settings: Record, loads: Record, ground: Record, new: Record)
 
 @part
 def track_friction(settings: Record, side: int, slip: float, ground: Record, new: Record) -> None:
-    """A wheel that is driven into slip shows the friction. The bound drops below that, so that it grips again."""
+    """A wheel that is driven into slip shows the friction. The bound drops below that, so that it grips again.
+
+    A lower bound lowers the force in turn. So it rests on the most that was shown, or a false alarm would feed itself.
+    """
     traction, least = ground.traction[side], min(_LEAST_FRICTION, settings.friction)
     used = abs(traction) / max(new.load[side], 0.1 * settings.weight)
-    if new.slipping[side] and slip * traction < 0.0 and ground.loaded_time[side] > _SETTLING:
-        new.friction[side] = clip(_BACK_OFF * used, least, settings.friction)
-        new.grip -= min(_LEARNING * new.dt, 1.0) * max(new.grip - max(used, least), 0.0)
+    driven = slip * traction < 0.0
+    fading = _FADING[0] + (_FADING[1] * (4.0 * slip / settings.speed_scale) ** 2 if driven else 0.0)
+    ground.shown[side] = shown = max(min(used, settings.friction), ground.shown[side] * (1.0 - fading * new.dt))
+    if new.slipping[side] and driven and ground.loaded_time[side] > _SETTLING:
+        new.friction[side] = clip(_BACK_OFF * shown, least, settings.friction)
+        new.grip -= min(_LEARNING * new.dt, 1.0) * max(new.grip - max(shown, least), 0.0)
     elif not new.slipping[side]:
         rise = _PROBING if used > 0.7 * new.friction[side] or new.friction[side] < new.grip else _FORGETTING
         new.friction[side] = min(new.friction[side] + rise * new.dt, settings.friction)

@@ -1,8 +1,14 @@
 """The estimates against the plants' ground truth."""
 
+import dataclasses
+
 import numpy as np
 import pytest
+from pydrake.systems.framework import DiagramBuilder
+from pydrake.systems.primitives import Adder, ConstantVectorSource, DiscreteTimeDelay, MatrixGain
 
+from ascento_drake import MEASUREMENT, ContactEstimator, Simulation, build_controller, load_scenario
+from ascento_drake.jit.records import pack, size, span
 from tests.support import both_plants, record, simulate
 
 
@@ -61,3 +67,39 @@ def test_a_noisy_imu_reads_as_neither_slip_nor_flight():
     sensors = {"accelerometer_noise": 0.5, "gyro_noise": 0.015, "velocity_noise": 0.06, "encoder_counts": 4096}
     run = record("drive", sensors=sensors, duration=8)
     assert run.estimate.contact.mean() > 0.999 and run.estimate.slipping.mean() < 0.001
+
+
+def behind_a_late_imu(robot, ticks):
+    """The estimator, with the IMU's part of the measurement delayed."""
+    builder, count = DiagramBuilder(), size(MEASUREMENT)
+    late = np.zeros(count)
+    late[span(MEASUREMENT, "orientation").start : span(MEASUREMENT, "linear_acceleration").stop] = 1.0
+    fresh = builder.AddSystem(MatrixGain(np.diag(1.0 - late)))
+    delay = builder.AddSystem(DiscreteTimeDelay(robot.period, ticks, count))
+    stale, both = builder.AddSystem(MatrixGain(np.diag(late))), builder.AddSystem(Adder(3, count))
+    level = builder.AddSystem(ConstantVectorSource(pack(MEASUREMENT, orientation=(1e-9, 0, 0, 0))))  # Until it fills.
+    estimator = builder.AddSystem(ContactEstimator(robot))
+    builder.Connect(delay.get_output_port(), stale.get_input_port())
+    for index, source in enumerate((fresh, stale, level)):
+        builder.Connect(source.get_output_port(), both.get_input_port(index))
+    builder.Connect(both.get_output_port(), estimator.GetInputPort("measurement"))
+    builder.ExportInput(fresh.get_input_port(), "measurement")
+    builder.ConnectInput("measurement", delay.get_input_port())
+    builder.ExportInput(estimator.GetInputPort("status"), "status")
+    builder.ExportOutput(estimator.get_output_port(), "estimate")
+    return builder.Build()
+
+
+@pytest.mark.parametrize("ticks", [4, 6])
+def test_a_late_imu_does_not_pass_for_ice(ticks):
+    robot, scenario = load_scenario("impact", None, {"pushes.0.impulse": 12, "duration": 3})
+    simulation = Simulation(robot, scenario, [build_controller(robot, [behind_a_late_imu(robot, ticks)])])
+    assert simulation.record().estimate.friction.min() > 0.3 and not simulation.fell
+
+
+@pytest.mark.parametrize("offset", [(0, 0, 0.1), (0, 0, -0.08)])
+def test_an_imu_that_sits_elsewhere_does_not_pass_for_ice(robot, offset):
+    misinformed = dataclasses.replace(robot, vector=robot.vector.copy())
+    misinformed.model.p_BI += offset
+    simulation = Simulation(*load_scenario("impact", None, {"duration": 3}), [build_controller(misinformed)])
+    assert simulation.record().estimate.friction.min() > 0.3 and not simulation.fell
