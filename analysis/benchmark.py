@@ -51,8 +51,9 @@ def machine() -> str:
 
 def measure(name: str | None, settings: dict[str, Any]) -> dict[str, Any]:
     robot, impact = load_scenario("impact", name, settings)
-    harder = {"pushes.0.impulse": 2.0 * impact.pushes[0].impulse}  # For more ticks with a limit active.
-    wishes = [("drive", settings), ("impact", settings), ("impact", settings | harder)]
+    # Limits are active in short bursts. Many of those keep one noisy moment of the computer from deciding.
+    harder = settings | {"pushes.0.impulse": 2.0 * impact.pushes[0].impulse, "pushes.0.time": 0.1, "duration": 1.0}
+    wishes = [("drive", settings), ("impact", settings), *(("impact", harder | {"seed": seed}) for seed in range(10))]
     runs = [Simulation(*load_scenario(scenario, name, changes)).record() for scenario, changes in wishes]
     peer = None
     if importlib.util.find_spec("placo"):
@@ -61,8 +62,10 @@ def measure(name: str | None, settings: dict[str, Any]) -> dict[str, Any]:
         peer = Peer(robot)
     else:
         say('PlaCo is left out. For the comparison, install the extra: pip install ".[benchmark]"')
-    parts = [time_ticks(robot, run, peer) | time_cascade(robot, run[:800]) for run in runs]
+    parts = [time_ticks(robot, run, peer) for run in runs]
     times = {stage: np.concatenate([part[stage] for part in parts]) for stage in parts[0]}
+    cascades = [time_cascade(robot, run[:2000]) for run in runs[:2]]
+    times |= {stage: np.concatenate([part[stage] for part in cascades]) for stage in cascades[0]}
     times["arithmetic"], every = sum(times[block] for block in BLOCKS), Recording.join(runs)
     if (limited := limit_active(every)).any():
         times |= {f"{stage}_limited": times[stage][limited] for stage in ("arithmetic", "step")}

@@ -174,7 +174,7 @@ def supervisor_settings(robot: Robot) -> Array:
 
 
 def baseline_settings(robot: Robot) -> Array:
-    """For a fair match, the baseline minimizes the same cost, and has the same bandwidths, when standing."""
+    """For a fair match, the baseline minimizes the same cost, and has the same bandwidth in yaw."""
     from scipy.linalg import expm, solve_discrete_are  # Slow to import, and nothing else here needs it.
 
     control, r, (m, com, central) = robot.control, robot.wheel_radius, robot.pendulum()
@@ -196,7 +196,8 @@ def baseline_settings(robot: Robot) -> Array:
         gain=gain,
         max_pitch=control.balance.max_pitch,
         yaw_gain=_pd_gains(control.yaw) * yaw_inertia(robot) * r / robot.track,
-        hip_gain=_pd_gains(control.height) * 0.5 * m * lever**2,
+        # Nothing else holds its roll, so its hips are stiffer than our height task.
+        hip_gain=_pd_gains(Servo(2.2 * control.height.frequency, 0.5)) * 0.5 * m * lever**2,
         height_range=robot.height_range,
         hip_angle=np.transpose([robot.joint_angles(h)[list(HIP_JOINTS)] for h in heights]),
         holding_torque=np.transpose([hip_statics(robot, h)[1] for h in heights]),

@@ -120,7 +120,7 @@ class Loop:
                 with contextlib.ExitStack() as stack:
                     if bench.timing != "lock_step":  # Flat out, real-time priority would starve the computer.
                         emulator = bench.process.process.pid if bench.process else None
-                        self._granted = stack.enter_context(real_time(settings, emulator, bench.timing == "paced"))
+                        self._granted = stack.enter_context(real_time(settings, emulator))
                     self._greet()
                     self._tick_until(math.inf if duration is None else duration)
             except Exception as error:

@@ -32,11 +32,10 @@ def _prioritize(process: int, priority: int) -> bool:
 
 
 @contextlib.contextmanager
-def real_time(settings: LoopSettings, emulator: int | None, in_turns: bool = False) -> Iterator[dict[str, Any]]:
+def real_time(settings: LoopSettings, emulator: int | None) -> Iterator[dict[str, Any]]:
     """Gives this thread a priority and a core for a while, where allowed. Yields what it got.
 
-    The process `emulator` stands in for hardware, so it comes just below, on the other cores. If the two run
-    `in_turns`, they share the core, which saves waking another twice per tick.
+    The process `emulator` stands in for hardware, so it comes just below, on the other cores.
     """
     granted: dict[str, Any] = {"priority": None, "core": None}
     with contextlib.ExitStack() as undo:
@@ -49,7 +48,7 @@ def real_time(settings: LoopSettings, emulator: int | None, in_turns: bool = Fal
             undo.callback(os.sched_setaffinity, 0, cores)
             granted["core"] = core
             if emulator:
-                os.sched_setaffinity(emulator, {core} if in_turns else cores - {core} or cores)
+                os.sched_setaffinity(emulator, cores - {core} or cores)
         with contextlib.suppress(AttributeError, OSError):
             before = os.sched_getscheduler(0), os.sched_getparam(0)
             if settings.priority and _prioritize(0, settings.priority):
