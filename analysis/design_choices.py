@@ -40,10 +40,6 @@ def with_hips(subject: Subject, spare: float) -> Robot:
     return robot
 
 
-def strong_hips(subject: Subject) -> float:
-    return largest_impulse(Subject(with_hips(subject, 8.0), subject.settings), 0.0)
-
-
 def weak_hips(subject: Subject) -> float | None:
     """The largest pitch over steps through the stroke, with hips that have a fifth of the weight to spare."""
     robot = with_hips(subject, 0.2)
@@ -63,7 +59,6 @@ def lopsidedness(subject: Subject) -> float:
 TRIALS: dict[str, Any] = {
     "impulse from behind (N s)": partial(largest_impulse, direction=0.0),
     "from the side (N s)": partial(largest_impulse, direction=np.pi / 2),
-    "from behind, strong hips (N s)": strong_hips,
     "pitch, weak hips (rad)": weak_hips,
     "payload: moved (m)": partial(Subject.figure, scenario="payload", key="displacement"),
     "slippery: speed estimate (m/s)": partial(Subject.figure, scenario="slippery", key="estimate_speed_error"),

@@ -10,10 +10,12 @@ from pathlib import Path
 from time import process_time
 from typing import Any
 
+import numpy as np
+
 from ascento_drake.controller import Controller
 from ascento_drake.runs.log import LogWriter
 from ascento_drake.runs.scenario import load_scenario
-from ascento_drake.runs.simulation import Simulation
+from ascento_drake.runs.simulation import STRETCH, Simulation
 
 
 def _peak_megabytes() -> float:
@@ -27,9 +29,11 @@ def long_run(robot: str | None, settings: dict[str, Any], duration: float) -> di
     """`curve`, with a log."""
     simulation = Simulation(*load_scenario("curve", robot, settings | {"duration": duration}))
     with tempfile.TemporaryDirectory() as folder, LogWriter(Path(folder, "run.mcap"), simulation.robot, {}) as log:
-        start = process_time()
-        ticks = simulation.run(log)["sim_time"] / simulation.robot.period
-        return {"us_per_tick": 1e6 * (process_time() - start) / ticks, "peak_mb": _peak_megabytes()}
+        clock: list[float] = []
+        simulation.run(log, lambda _: clock.append(process_time()))
+        # The median over the last minute: growth would show there, and a busy moment of the computer does not.
+        stretch = np.median(np.diff(clock)[-round(60.0 / STRETCH) :])
+        return {"us_per_tick": 1e6 * stretch * simulation.robot.period / STRETCH, "peak_mb": _peak_megabytes()}
 
 
 def many_diagrams(robot: str | None, settings: dict[str, Any], count: int) -> dict[str, float]:
