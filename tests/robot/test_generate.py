@@ -9,7 +9,7 @@ from ascento_drake import load_robot
 from ascento_drake.robot.generate import random_design, random_robot
 from ascento_drake.robot.review import dead_points, review
 from ascento_drake.robot.stroke import hinges
-from tests.support import python, record
+from tests.support import python, record, simulate
 
 
 @pytest.mark.parametrize("seed", [0, 1, 2, 3, 31, 44])  # The last two would kneel at full crouch.
