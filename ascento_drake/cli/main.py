@@ -1,10 +1,13 @@
 """The `ascento` command: picks the subcommand, and turns errors into messages and exit codes."""
 
+import _thread
 import argparse
 import logging
 import signal
 import sys
+import threading
 from collections.abc import Callable, Sequence
+from typing import Any
 
 from ascento_drake.cli import check, new, plot, replay, run, sim
 from ascento_drake.errors import AscentoError, InputError
@@ -13,9 +16,19 @@ DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 _COMMANDS = (sim, run, check, plot, replay, new)
 
 
+def _interrupt_again(lost: Any) -> None:
+    """Python drops an exception in a callback from C, as while kernels load. An interrupt must not get lost so."""
+    if isinstance(lost.exc_value, KeyboardInterrupt):
+        threading.Timer(0.05, _thread.interrupt_main, [signal.SIGTERM]).start()
+    else:
+        sys.__unraisablehook__(lost)
+
+
 def guarded(job: Callable[[], int]) -> int:
     """Runs a command or an analysis script, and returns its exit status."""
     logging.disable(logging.INFO)  # Drake chatters.
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that logs and children are closed.
+    hook, sys.unraisablehook = sys.unraisablehook, _interrupt_again
     try:
         return job()
     except (AscentoError, OSError) as error:
@@ -24,6 +37,9 @@ def guarded(job: Callable[[], int]) -> int:
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)
         return INTERRUPTED
+    finally:
+        signal.signal(signal.SIGTERM, previous)
+        sys.unraisablehook = hook
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -36,8 +52,4 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for command in _COMMANDS:
         command.add_to(subcommands)
     options = parser.parse_args(arguments)
-    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that logs and children are closed.
-    try:
-        return guarded(lambda: options.run(options))
-    finally:
-        signal.signal(signal.SIGTERM, previous)
+    return guarded(lambda: options.run(options))

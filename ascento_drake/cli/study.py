@@ -3,7 +3,6 @@
 import argparse
 import math
 import os
-import signal
 import tempfile
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -65,8 +64,4 @@ def run_script(
     """Parses the arguments, runs, and returns the exit status."""
     options = parser.parse_args(arguments)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # The matrices are small, and threads only slow them down.
-    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that files and workers are closed.
-    try:
-        return guarded(lambda: run(options))
-    finally:
-        signal.signal(signal.SIGTERM, previous)
+    return guarded(lambda: run(options))

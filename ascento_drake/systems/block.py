@@ -1,5 +1,7 @@
 """The LeafSystem that all kernel-backed blocks are."""
 
+import ctypes
+import gc
 import weakref
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -16,7 +18,21 @@ def weakly(method: Callable[..., Any]) -> Callable[..., Any]:
     return lambda *arguments: function(owner(), *arguments)
 
 
-class Block(LeafSystem):
+class Leaf(LeafSystem):
+    """A LeafSystem that is freed when it is dropped.
+
+    On Python 3.11 and Drake 1.51, a subclass's instance shows the garbage collector its `__dict__` twice. The
+    counts then never come out even, and no diagram that holds it is freed. One more reference evens them.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        attributes = vars(self)
+        if sum(referent is attributes for referent in gc.get_referents(self)) == 2:
+            ctypes.pythonapi.Py_IncRef(ctypes.py_object(attributes))
+
+
+class Block(Leaf):
     """Moves vectors between ports and `function(*constants, *inputs, state, next_state, output)`.
 
     The output follows the inputs in the same tick. The state is discrete, lives in the Context, and takes

@@ -4,12 +4,11 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
-from pydrake.systems.framework import LeafSystem
 
 from ascento_drake.jit.compile import kernel
 from ascento_drake.jit.records import Array, clear, copy, size
 from ascento_drake.signals import COMMAND
-from ascento_drake.systems.block import Block
+from ascento_drake.systems.block import Block, Leaf
 
 _ROW = 1 + size(COMMAND)
 
@@ -33,7 +32,7 @@ class CommandSchedule(Block):
         )
 
 
-class CommandPoller(LeafSystem):
+class CommandPoller(Leaf):
     """Asks a function for a `Command` at a fixed rate, as for a gamepad."""
 
     def __init__(self, read: Callable[[], Any], period: float = 0.02) -> None:

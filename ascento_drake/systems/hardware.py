@@ -4,17 +4,17 @@ import math
 from typing import Any
 
 import numpy as np
-from pydrake.systems.framework import EventStatus, LeafSystem
+from pydrake.systems.framework import EventStatus
 
 from ascento_drake.drivers.devices import Devices
 from ascento_drake.drivers.ticker import Ticker
 from ascento_drake.jit.records import pack, size
 from ascento_drake.robot.model import GRAVITY, MOTOR_JOINTS
 from ascento_drake.signals import MEASUREMENT, TORQUES
-from ascento_drake.systems.block import weakly
+from ascento_drake.systems.block import Leaf, weakly
 
 
-class HardwareInterface(LeafSystem):
+class HardwareInterface(Leaf):
     """`torques` in and `measurement` out. `open_hardware` makes one.
 
     Each update sends the torques, sleeps until the next deadline and reads the devices, so the diagram runs in

@@ -3,12 +3,11 @@
 from typing import Any
 
 import numpy as np
-from pydrake.systems.framework import LeafSystem
 
-from ascento_drake.systems.block import weakly
+from ascento_drake.systems.block import Leaf, weakly
 
 
-class TickHold(LeafSystem):
+class TickHold(Leaf):
     """Passes a signal through at a tick, and holds that value until the next tick.
 
     A discrete MultibodyPlant steps in an unrestricted update, which Drake runs before the discrete updates

@@ -31,7 +31,7 @@ from pydrake.multibody.tree import (
     RotationalInertia,
     SpatialInertia,
 )
-from pydrake.systems.framework import Diagram, DiagramBuilder, LeafSystem
+from pydrake.systems.framework import Diagram, DiagramBuilder
 from pydrake.systems.primitives import MatrixGain
 
 from ascento_drake.dynamics import staging
@@ -41,7 +41,7 @@ from ascento_drake.jit.records import Array, Record, fields, size, span
 from ascento_drake.robot.model import BASE, GRAVITY, HIP_JOINTS, MODEL, MOTOR_JOINTS, WHEELS
 from ascento_drake.robot.robot import Robot
 from ascento_drake.signals import FORCE, TRUTH
-from ascento_drake.systems.block import weakly
+from ascento_drake.systems.block import Leaf, weakly
 from ascento_drake.systems.hold import TickHold
 from ascento_drake.systems.shapes import body_shapes, piece_shape
 
@@ -134,7 +134,7 @@ def state_indices(plant: Any, bodies: list[Any], names: tuple[str, ...]) -> tupl
     return positions, np.r_[v + np.array([3, 4, 5, 0, 1, 2]), [joint.velocity_start() for joint in joints]]
 
 
-class _Truth(LeafSystem):
+class _Truth(Leaf):
     """Drake's state and contact results in the layout TRUTH."""
 
     def __init__(self, plant: Any, bodies: list[Any], state_order: Array) -> None:
@@ -163,7 +163,7 @@ class _Truth(LeafSystem):
                 truth[body_force] += np.linalg.norm(force)
 
 
-class _BaseForce(LeafSystem):
+class _BaseForce(Leaf):
     def __init__(self, base: Any) -> None:
         super().__init__()
         self._index, self._com = base.index(), np.array(base.default_com())
@@ -179,7 +179,7 @@ class _BaseForce(LeafSystem):
         output.set_value(forces)
 
 
-class _PlankPath(LeafSystem):
+class _PlankPath(Leaf):
     def __init__(self, motion: Array, lead: float) -> None:
         super().__init__()
         path = motion.tolist()

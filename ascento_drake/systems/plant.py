@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from pydrake.systems.framework import Diagram, DiagramBuilder, LeafSystem
+from pydrake.systems.framework import Diagram, DiagramBuilder
 
 from ascento_drake.dynamics import staging
 from ascento_drake.dynamics.devices import MOTORS, SENSOR_STATE, drive_motors, push_force, sense
@@ -12,11 +12,11 @@ from ascento_drake.dynamics.world import World
 from ascento_drake.jit.records import blank, fields, pack, size
 from ascento_drake.robot.robot import Robot
 from ascento_drake.signals import FORCE, MEASUREMENT, TORQUES, TRUTH
-from ascento_drake.systems.block import Block, weakly
+from ascento_drake.systems.block import Block, Leaf, weakly
 from ascento_drake.systems.control import wire_by_name
 
 
-class ConstrainedPlant(LeafSystem):
+class ConstrainedPlant(Leaf):
     """The paper's equations of motion with one-sided contacts. Its state is its output, `truth`."""
 
     def __init__(self, robot: Robot, world: World = World()) -> None:

@@ -20,7 +20,7 @@ from pydrake.geometry import (
     Sphere,
 )
 from pydrake.math import RigidTransform, RotationMatrix
-from pydrake.systems.framework import Diagram, DiagramBuilder, LeafSystem
+from pydrake.systems.framework import Diagram, DiagramBuilder
 
 from ascento_drake.dynamics import staging
 from ascento_drake.dynamics.ground import FLOOR, lift, piece_at, piece_count
@@ -30,7 +30,7 @@ from ascento_drake.robot.model import GRAVITY, Q_JOINTS
 from ascento_drake.robot.robot import Robot
 from ascento_drake.robot.stroke import poses
 from ascento_drake.signals import TRUTH
-from ascento_drake.systems.block import weakly
+from ascento_drake.systems.block import Leaf, weakly
 from ascento_drake.systems.shapes import Colour, body_shapes, piece_shape
 
 FRAME_PERIOD = 1 / 32  # Meshcat's recordings run at a multiple of this rate.
@@ -41,7 +41,7 @@ _LINKS = 8  # An arrow is a telescope of this many tubes, since a SceneGraph can
 _PUSH_SHOWN = 0.4  # s: a push is too brief to see otherwise.
 
 
-class Scene(LeafSystem):
+class Scene(Leaf):
     """Registers all shapes with a SceneGraph, and gives their poses from `truth`."""
 
     def __init__(self, robot: Robot, world: World, scene_graph: Any) -> None:
@@ -116,7 +116,7 @@ def _ground_shapes(pieces: Array) -> list[tuple[bool, Any, Any, Colour]]:
     return shapes
 
 
-class _Follow(LeafSystem):
+class _Follow(Leaf):
     """Slides the world under Meshcat's camera, which leaves the user free to orbit and zoom."""
 
     def __init__(self, meshcat: Any, standing_height: float) -> None:
@@ -135,7 +135,7 @@ class _Follow(LeafSystem):
         self._meshcat.SetTransform("/drake", RigidTransform([-x, -y, -climbed]), context.get_time())
 
 
-class _Reload(LeafSystem):
+class _Reload(Leaf):
     """Sends the shapes again each second, for a Meldis that starts late or restarts. Meldis skips repeats."""
 
     def __init__(self, scene_graph: Any, lcm: Any) -> None:

@@ -71,3 +71,7 @@ def started(*arguments, saying=r"http://\S+"):
             yield process, found[0]
         finally:
             process.terminate()
+            try:
+                process.wait(60)
+            finally:
+                process.kill()

@@ -12,7 +12,7 @@ def test_the_keys_drive_the_robot():
             for key in ["ArrowUp"] * 5 + ["KeyS"] * 10:
                 page.keyboard.press(key)
             wait_until(page, lambda position: position[0] > 0.3 and position[2] < 0.31)
-        simulation.send_signal(signal.SIGINT)
+        simulation.send_signal(signal.SIGTERM)
         assert "Done after" in simulation.stdout.read() and simulation.wait() == 0
 
 

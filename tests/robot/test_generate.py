@@ -51,7 +51,7 @@ def test_the_holding_torque_is_what_drakes_plant_needs():
     assert np.abs(torques).mean() == pytest.approx(review(load_robot("mini"))["holding_torque"]["standing"], rel=0.02)
 
 
-@pytest.mark.parametrize("seed", [13, 15])
+@pytest.mark.parametrize("seed", [13, 15, 48])
 def test_strong_hips_do_not_throw_the_robot_into_the_air_after_a_blow(seed, tmp_path):
     run = simulate("impact", random_robot(seed, tmp_path), duration=3)
     assert not run["fell"] and run["limited_ticks"] and run["wheel_clearance"] < 1e-3
