@@ -66,7 +66,7 @@ def measure(name: str | None, settings: dict[str, Any]) -> dict[str, Any]:
     times = {stage: np.concatenate([part[stage] for part in parts]) for stage in parts[0]}
     cascades = [time_cascade(robot, run[:2000]) for run in runs[:2]]
     times |= {stage: np.concatenate([part[stage] for part in cascades]) for stage in cascades[0]}
-    times["arithmetic"], every = sum(times[block] for block in BLOCKS), Recording.join(runs)
+    times["arithmetic"], every = np.sum([times[block] for block in BLOCKS], axis=0), Recording.join(runs)
     if (limited := limit_active(every)).any():
         times |= {f"{stage}_limited": times[stage][limited] for stage in ("arithmetic", "step")}
     keys = ("median", "p99", "p99.9")
