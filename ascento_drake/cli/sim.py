@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ascento_drake.cli.common import add_robot_arguments, print_json, seconds
+from ascento_drake.cli.interrupts import until_interrupted
 from ascento_drake.cli.view import LONGEST_REPLAY, View
 from ascento_drake.errors import InputError
 from ascento_drake.resources import bundled
@@ -84,12 +85,9 @@ def _run_with_progress(simulation: Any, listeners: list[Any], options: argparse.
         def show(stretch: Any) -> None:
             bar.update(min(stretch.time[-1], simulation.scenario.duration) - bar.n)
 
-        try:
-            return simulation.run(*listeners, show, real_time=not options.headless)
-        except KeyboardInterrupt:
-            if not endless:
-                raise
-            return simulation.summary()
+        with until_interrupted() if endless else contextlib.nullcontext():
+            simulation.run(*listeners, show, real_time=not options.headless)
+    return simulation.summary()
 
 
 def _print_summary(summary: dict[str, Any]) -> None:

@@ -7,6 +7,7 @@ import time
 from typing import Any
 
 from ascento_drake.cli.common import say
+from ascento_drake.cli.interrupts import until_interrupted
 
 LONGEST_REPLAY = 300.0  # s. A replay is kept in memory.
 _WAIT_FOR_BROWSER = 60.0  # s
@@ -61,5 +62,5 @@ class View:
             if self._options.html:
                 self._options.html.write_text(self._meshcat.StaticHtml(), encoding="utf-8")
             if self._interactive and not self._options.meldis:
-                with contextlib.suppress(KeyboardInterrupt, EOFError):
+                with until_interrupted(), contextlib.suppress(EOFError):
                     input("The page now replays the run. Press Enter to quit.")

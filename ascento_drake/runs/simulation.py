@@ -11,6 +11,7 @@ from pydrake.systems.primitives import Multiplexer, VectorLogSink
 
 from ascento_drake.control.phases import SETTLING
 from ascento_drake.dynamics import staging
+from ascento_drake.errors import AscentoError
 from ascento_drake.faults import Fault
 from ascento_drake.jit.records import Array, table
 from ascento_drake.robot.model import GRAVITY
@@ -105,6 +106,8 @@ class Simulation:
 
     def summary(self) -> dict[str, Any]:
         """What `ascento sim --json` prints."""
+        if not self._wall_time:
+            raise AscentoError("Nothing has been simulated yet, so there is no summary.")
         figures = self._metrics.summary()
         fault = self.fault.name.lower() if self.fault else None
         return {"fell": self.fell, "fault": fault, "real_time_factor": figures["sim_time"] / self._wall_time, **figures}

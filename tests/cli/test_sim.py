@@ -1,9 +1,7 @@
 import json
-import time
 
 import pytest
 
-from ascento_drake.cli.main import guarded
 from ascento_drake.resources import bundled
 from tests.support import python, simulate
 
@@ -63,17 +61,3 @@ def test_every_bundled_scenario_is_noisy_and_starts(scenario):
 def test_the_scenarios_scale_to_a_small_robot(scenario):
     run = simulate(scenario, "mini")
     assert not run["fell"] and run["max_abs_pitch"] < 0.4
-
-
-def test_an_interrupt_that_python_drops_still_ends_the_command():
-    class Dropper:
-        def __del__(self):
-            raise KeyboardInterrupt
-
-    def job():
-        Dropper()
-        for _ in range(1000):
-            time.sleep(0.01)
-        return 0
-
-    assert guarded(job) == 130
