@@ -1,6 +1,9 @@
+import math
 import signal
 
-from tests.browser.pages import CHROMIUM, need, open_page, sees_motion, started, wait_until
+import pytest
+
+from tests.browser.pages import CHROMIUM, need, open_page, started, wait_until
 
 
 def test_the_keys_drive_the_robot():
@@ -21,4 +24,9 @@ def test_a_saved_page_replays_the_run(ascento, tmp_path):
     path = tmp_path / "run.html"
     assert ascento("sim", "curve", "--headless", "--duration", 4, "--html", path)[0] == 0
     with open_page(path.as_uri()) as page:
-        assert sees_motion(page)[2] > 0.3
+        wait_until(page, lambda position: True)
+        assert page.evaluate("viewer.animator.duration") == pytest.approx(4.0, abs=0.1)
+        # The page plays once by itself, which a slow browser would miss.
+        for time, least, most in ((0.0, 0.0, 0.1), (3.9, 3.0, 6.0)):
+            page.evaluate("time => { viewer.animator.pause(); viewer.animator.seek(time); }", time)
+            assert wait_until(page, lambda at: least <= math.hypot(*at[:2]) < most)[2] > 0.3  # noqa: B023

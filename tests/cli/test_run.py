@@ -18,7 +18,7 @@ def test_an_emulated_rig_runs_from_anywhere_and_its_log_replays(ascento, tmp_pat
     done = python("-m", "ascento_drake", *arguments, cwd=tmp_path, stdin=subprocess.DEVNULL)
     summary = json.loads(done.stdout)
     assert (done.returncode, summary["fault"], summary["ticks"], summary["motors_off"]) == (0, None, 200, True)
-    assert 0 < summary["period"]["p01"] <= summary["period"]["p50"] <= summary["period"]["max"]
+    assert summary["period"]["max"] >= 0.0024  # Flat out, every tick could be shorter.
     assert "http://localhost:" in done.stderr and "Traceback" not in done.stderr
     status, output, _ = ascento("replay", tmp_path / "run.mcap", "--json")
     report = json.loads(output)

@@ -1,13 +1,13 @@
 """Files as people really save them."""
 
 import os
-import time
 
 import numpy as np
 import pytest
+from ruamel.yaml import YAML
 
 from ascento_drake import InputError, load_robot, load_scenario
-from ascento_drake.files.text import read_yaml
+from ascento_drake.files.text import MAX_VALUES, read_yaml
 from tests.support import ROOT
 
 ROBOT = f"""model: {ROOT / "models/mini.urdf"}
@@ -94,11 +94,12 @@ def test_a_tag_runs_no_code(saved, tmp_path):
     ],
     ids=["deep", "large", "aliases", "long"],
 )
-def test_past_a_limit_a_file_is_refused_quickly(text, saved):
-    path, started = saved(text), time.process_time()
+def test_past_a_limit_a_file_is_refused_without_reading_on(text, saved, monkeypatch):
+    parse, seen = YAML.parse, []
+    monkeypatch.setattr(YAML, "parse", lambda *given: (seen.append(event) or event for event in parse(*given)))
     with pytest.raises(InputError, match="limit"):
-        read_yaml(path)
-    assert time.process_time() - started < 2.0
+        read_yaml(saved(text))
+    assert len(seen) < MAX_VALUES + 100
 
 
 def test_a_pipe_is_refused_rather_than_waited_for(tmp_path):

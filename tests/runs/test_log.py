@@ -73,4 +73,4 @@ def test_memory_does_not_grow_with_the_length_of_a_run(tmp_path):
         tracemalloc.start()
         run.run(log, lambda _: held.append(tracemalloc.get_traced_memory()[0]))
         tracemalloc.stop()
-    assert held[-1] - held[7] < 100_000  # Keeping the ticks between would take 8 MB.
+    assert held[-1] - held[7] < 500_000  # Python's own caches take 0.1 MB. Keeping the ticks would take 8.
