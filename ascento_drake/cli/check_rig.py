@@ -50,7 +50,8 @@ def run(path: Path, options: argparse.Namespace) -> int:
     if options.json:
         print_json({"ok": ok, **dataclasses.asdict(findings), "saved": saved})
     elif ok:
-        print("Every device answers." if options.devices_only else "The rig agrees with the robot.")
+        which = "emulated " if rig.file.emulator else ""
+        print(f"Every {which}device answers." if options.devices_only else f"The rig agrees with the {which}robot.")
     return 0 if ok else 1
 
 
@@ -61,6 +62,9 @@ def _examine(rig: Any, findings: Any, devices_only: bool) -> None:
     with contextlib.ExitStack() as stack:
         bench = Bench(rig, stack)
         devices = stack.enter_context(bench.devices(read_only=True))
+        calibration.measure_round_trips(devices, findings)
+        for name, trip in findings.round_trips.items():
+            say(f"{name}: answers in {1e3 * trip:.2f} ms")
         calibration.measure_rates(devices, findings)
         for name, rate in findings.rates.items():
             say(f"{name}: found, {rate:.0f} Hz")

@@ -2,10 +2,11 @@
 
 import argparse
 import contextlib
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ascento_drake.cli.common import add_robot_arguments, print_json, seconds
+from ascento_drake.cli.common import add_robot_arguments, print_json, say, seconds
 from ascento_drake.cli.interrupts import until_interrupted
 from ascento_drake.cli.view import LONGEST_REPLAY, View
 from ascento_drake.errors import InputError
@@ -64,6 +65,8 @@ def run(options: argparse.Namespace) -> int:
         if options.plot:
             stride = int(min(scenario.duration, 1e3 if options.teleop else 1e9) / robot.period / MOST_POINTS) + 1
             listeners.append(lambda stretch: kept.append(Recording.join([stretch[::stride]])))
+        if options.teleop:
+            listeners.append(_telling_verdicts())
         view.wait_for_browser()
         summary = _run_with_progress(simulation, listeners, options)
         if options.log:
@@ -73,6 +76,19 @@ def run(options: argparse.Namespace) -> int:
         (print_json if options.json else _print_summary)(summary)
         view.finish()
     return 1 if summary["fell"] or summary["fault"] else 0
+
+
+def _telling_verdicts() -> Callable[[Any], None]:
+    from ascento_drake.runs.verdicts import Verdicts
+
+    verdicts = Verdicts(lambda text: say(f"\r{text}"))
+
+    def listen(stretch: Any) -> None:
+        for word in ("jump", "stand"):
+            for asked, verdict in zip(stretch.command[word], stretch.reference[word], strict=True):
+                verdicts(word, asked, verdict)
+
+    return listen
 
 
 def _run_with_progress(simulation: Any, listeners: list[Any], options: argparse.Namespace) -> dict[str, Any]:

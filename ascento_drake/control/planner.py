@@ -19,7 +19,7 @@ from ascento_drake.control.phases import (
     UNSUPPORTED,
 )
 from ascento_drake.control.reference import PLANNER, REFERENCE, drive, enter, follow_robot, hold_height, lean
-from ascento_drake.estimation.estimate import ESTIMATE, heading_of
+from ascento_drake.estimation.estimate import ESTIMATE, heading_of, tilt_of
 from ascento_drake.jit.compile import kernel, part
 from ascento_drake.jit.maths import basis, norm, rotation_of
 from ascento_drake.jit.records import Array, Record, clear, copy, fields, layout
@@ -53,6 +53,8 @@ def _consider_standing(limits: Record, now: Record, reference: Record) -> None:
     reference.stand = ACCEPTED if limits.manoeuvres else UNSUPPORTED
     if reference.phase == LOWERING:
         enter(reference, BALANCING)
+    elif not now.enabled and tilt_of(now.q[3:]) < limits.upright_angle:
+        return  # It is up already, and would topple while it folded its legs. The supervisor arms it.
     elif limits.manoeuvres and (not now.enabled or SETTLING <= reference.phase <= RESTING):
         reference.stand = _may_get_up(limits, now)
         if reference.stand == ACCEPTED or (now.enabled and reference.stand == MOVING):

@@ -39,6 +39,7 @@ PLANNER = layout(
     sprung_share=(),  # How far the centre of mass moves per metre of the legs' extension.
     knees=(),  # 1 if they point forwards, -1 if backwards.
     upright_pitch=(),  # The base's pitch in balance with the legs folded.
+    upright_angle=(),  # The tilt within which the balancer can start.
 )
 MAX_YAW_ERROR = 0.4  # rad. Past it, the reference gives way instead of winding up.
 

@@ -2,13 +2,13 @@
 
 import math
 
-from ascento_drake.control.phases import FOLDING, GIVEN_UP, SETTLING
+from ascento_drake.control.phases import ACCEPTED, FOLDING, GIVEN_UP, SETTLING
 from ascento_drake.control.reference import REFERENCE
 from ascento_drake.control.whole_body import FAILED, SOLUTION
-from ascento_drake.estimation.estimate import ESTIMATE
+from ascento_drake.estimation.estimate import ESTIMATE, tilt_of
 from ascento_drake.faults import Fault
 from ascento_drake.jit.compile import kernel, part
-from ascento_drake.jit.maths import basis, limit, rotation_of
+from ascento_drake.jit.maths import limit, rotation_of
 from ascento_drake.jit.records import Array, Record, copy, fields, layout
 from ascento_drake.jit.vectors import vec
 from ascento_drake.robot.model import GRAVITY
@@ -78,15 +78,15 @@ def supervise(
     sensed, wish, status = (fields(measurement, MEASUREMENT), fields(command, COMMAND), fields(new_state, STATUS))
     phase = fields(reference, REFERENCE).phase
     copy(new_state, state)
-    tilt = math.acos(limit((rotation_of(now.q[3:]) @ basis(2))[2], 1.0))
+    tilt, verdict = tilt_of(now.q[3:]), fields(reference, REFERENCE).stand
+    upright = tilt < settings.upright_angle
+    stands = wish.stand and not status.stand and (phase == FOLDING or (upright and verdict == ACCEPTED))
     if not sensed.waiting and not status.enabled:
         if settings.armed:
             status.enabled = status.ramp = 1.0
-        elif (wish.arm and not status.arm and tilt < settings.upright_angle) or (
-            wish.stand and not status.stand and phase == FOLDING
-        ):
+        elif (wish.arm and not status.arm and upright) or stands:
             status.enabled = 1.0
-    if status.fault == _FALL and wish.stand and not status.stand and phase == FOLDING:
+    if status.fault == _FALL and stands:
         status.fault, status.enabled = _NONE, 1.0  # The one fault that a command can clear.
     status.arm, status.stand = wish.arm, wish.stand
     status.failed_ticks = status.failed_ticks + 1.0 if found.status == FAILED and status.enabled else 0.0

@@ -91,6 +91,7 @@ def planner_settings(robot: Robot) -> Array:
         sprung_share=sprung_share(robot),
         knees=knee_direction(robot),
         upright_pitch=-np.arctan2(*robot.pendulum(low)[1][[0, 2]]),
+        upright_angle=robot.control.safety.upright_angle,
         lean=1.0 + gyroscopic if robot.control.lean else 0.0,
     )
 

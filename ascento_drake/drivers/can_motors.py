@@ -8,7 +8,7 @@ from typing import Any, ClassVar, NamedTuple
 
 from ascento_drake.drivers.can_link import CanLink, Frame
 from ascento_drake.drivers.clock import Clock
-from ascento_drake.drivers.errors import DeviceError
+from ascento_drake.drivers.errors import DeviceError, SilentError
 from ascento_drake.drivers.motors import Motor, MotorBus, MotorReading
 from ascento_drake.errors import InputError
 
@@ -215,7 +215,7 @@ class CanMotorBus(MotorBus):
     def _missing(self, indices: Iterable[int]) -> DeviceError:
         motors = [self.motors[i] for i in sorted(indices)]
         ids = ", ".join(str(motor.id) for motor in motors)
-        return DeviceError(
+        return SilentError(
             ", ".join(motor.name for motor in motors),
             f"no answer from id {ids} on the bus '{self.name}'. Check the power, the wiring and the id.",
         )

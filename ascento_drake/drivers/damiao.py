@@ -8,9 +8,8 @@ from dataclasses import dataclass
 from ascento_drake.drivers import mit
 from ascento_drake.drivers.can_link import Frame
 from ascento_drake.drivers.can_motors import RETRY_PERIOD, Reply
-from ascento_drake.drivers.errors import check_positive
+from ascento_drake.drivers.errors import check_watchdog
 from ascento_drake.drivers.motors import MotorReading
-from ascento_drake.errors import InputError
 
 REGISTER_ID = 0x7FF
 REGISTER_FRAME = struct.Struct("<HBB4s")  # motor id, operation, register, value
@@ -36,9 +35,7 @@ class DamiaoOptions(mit.MitOptions):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_positive("watchdog", self.watchdog)
-        if not TIMEOUT_UNIT <= self.watchdog < TIMEOUT_UNIT * (2**32 - 1):  # Zero units would turn it off.
-            raise InputError(f"watchdog: a DaMiao motor cannot count {self.watchdog:g} s.")
+        check_watchdog(self.watchdog)
 
 
 class DamiaoBus(mit.MitBus):

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 
 from ascento_drake.drivers.clock import Clock
-from ascento_drake.drivers.errors import DeviceError
+from ascento_drake.drivers.errors import DeviceError, LostError, SilentError
 from ascento_drake.drivers.imu import Imu, ImuReading
 from ascento_drake.drivers.motors import MotorBus, MotorReading
 from ascento_drake.drivers.rig import Rig
@@ -16,6 +16,7 @@ _STALL = 0.05  # s without a command, after which motors with no watchdog are st
 _REPLY_TIME = 0.8  # Of a period. It matters after a late tick: otherwise the replies are long there.
 _HIP_MARGIN = 0.15  # rad past an end stop
 _MOTOR_FAULTS = {"watchdog": Fault.WATCHDOG, "not_finite": Fault.NOT_FINITE}
+_ERROR_FAULTS: dict[type, Fault] = {SilentError: Fault.SILENT_MOTOR, LostError: Fault.UNPLUGGED}
 _IMU_FAULTS = {"frozen": Fault.FROZEN_IMU, "not_finite": Fault.NOT_FINITE}
 
 
@@ -107,7 +108,7 @@ class Devices:
                     self.motor_readings[joint] = reading
             self.imu_reading = self.imu.read(self.clock.now())
         except DeviceError as error:
-            self.trip(Fault.UNPLUGGED, str(error))
+            self._blame(error, Fault.UNPLUGGED)
         self._judge()
         imu, wired = self.imu_reading, zip(self.motor_readings, self._wiring, strict=True)
         velocities = [reading.velocity / factor for reading, (_, factor) in wired]
@@ -131,7 +132,10 @@ class Devices:
             try:
                 bus.send([torques[joint] / self._wiring[joint][1] for joint in joints] if self.enabled else None)
             except DeviceError as error:
-                self.trip(Fault.UNPLUGGED, str(error))
+                self._blame(error, Fault.UNPLUGGED)
+
+    def _blame(self, error: DeviceError, otherwise: Fault) -> None:
+        self.trip(_ERROR_FAULTS.get(type(error), otherwise), str(error))
 
     def _check_before_driving(self, torques: Sequence[float]) -> None:
         if not math.isfinite(sum(torques)):
@@ -152,7 +156,7 @@ class Devices:
             for bus in self.buses:
                 bus.enable(deadline)
         except DeviceError as error:
-            self.trip(Fault.MOTOR_FAULT, str(error))
+            self._blame(error, Fault.MOTOR_FAULT)
 
     def _turn_off(self) -> None:
         self.enabled = False
@@ -169,7 +173,8 @@ class Devices:
                 fault = _MOTOR_FAULTS.get(reading.fault, Fault.MOTOR_FAULT)
                 self.trip(fault, f"{JOINTS[joint]}: reports the fault '{reading.fault}'.")
             elif self._stale[joint] >= self._patience:
-                self.trip(Fault.SILENT_MOTOR, f"{JOINTS[joint]}: has stopped answering. Check its power and cable.")
+                mend = "Check its power, its cable and the round trip of its bus."
+                self.trip(Fault.SILENT_MOTOR, f"{JOINTS[joint]}: has stopped answering in time. {mend}")
         if imu.fault:
             self.trip(_IMU_FAULTS.get(imu.fault, Fault.IMU_FAULT), f"imu: has the fault '{imu.fault}'.")
         elif self._stale[4] >= self._patience:

@@ -6,6 +6,8 @@ from types import ModuleType
 
 from ascento_drake.errors import AscentoError, InputError
 
+_WATCHDOG = 1e-3, 0.5  # s. With a longer one, a robot whose host has died drives on for metres.
+
 
 class DeviceError(AscentoError):
     """A device is missing, unplugged or refuses to work. `device` is its name in the rig."""
@@ -17,6 +19,14 @@ class DeviceError(AscentoError):
 
     def __str__(self) -> str:
         return f"{self.device}: {self.problem}"
+
+
+class SilentError(DeviceError):
+    """A device does not answer."""
+
+
+class LostError(DeviceError):
+    """A port that was open has gone."""
 
 
 class MissingPackageError(AscentoError, ImportError):
@@ -38,3 +48,11 @@ def check_positive(name: str, value: float) -> None:
     """Raises `InputError` unless `value` is a finite number above zero."""
     if isinstance(value, bool) or not isinstance(value, int | float) or not 0 < value < math.inf:
         raise InputError(f"{name} must be a positive number, not {value!r}.")
+
+
+def check_watchdog(value: float) -> None:
+    check_positive("watchdog", value)
+    if not _WATCHDOG[0] <= value <= _WATCHDOG[1]:
+        raise InputError(
+            "watchdog must be from {:g} to {:g}, not {:g}. Times are in seconds.".format(*_WATCHDOG, value)
+        )

@@ -9,7 +9,7 @@ from typing import Any
 
 from ascento_drake.drivers.can_link import CanLink, Frame
 from ascento_drake.drivers.can_motors import RETRY_PERIOD, CanMotorBus, Reply
-from ascento_drake.drivers.errors import check_positive, import_vendor
+from ascento_drake.drivers.errors import check_watchdog, import_vendor
 from ascento_drake.drivers.fdcanusb import FdcanusbLink
 from ascento_drake.drivers.motors import MotorReading
 from ascento_drake.drivers.python_can import open_python_can
@@ -54,7 +54,7 @@ class MoteusOptions:
     checksum: bool = False  # On every fdcanusb line, for an adapter that supports it.
 
     def __post_init__(self) -> None:
-        check_positive("watchdog", self.watchdog)
+        check_watchdog(self.watchdog)
         if self.on_timeout not in TIMEOUT_MODES:
             hint = suggest(str(self.on_timeout), TIMEOUT_MODES)
             raise InputError(f"Unknown on_timeout '{self.on_timeout}'. {hint}")

@@ -82,7 +82,7 @@ class MotorBus(ABC):
 
     @abstractmethod
     def send(self, torques: Sequence[float] | None = None) -> None:
-        """Commands one torque per motor (N m, None for zeros) and asks for readings. Never waits.
+        """Commands one torque per motor (N m, None for zeros) and asks for readings. Waits for no reply.
 
         Before `enable` and after `stop` it only asks, whatever the torques.
         """

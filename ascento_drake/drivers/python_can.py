@@ -1,15 +1,19 @@
 """Any adapter that python-can knows, as a `CanLink`."""
 
 import contextlib
+import errno
 from typing import Any
 
 from ascento_drake.drivers.can_link import CanLink, Frame
+from ascento_drake.drivers.channel_lock import ChannelLock, lock_channel
 from ascento_drake.drivers.clock import Clock
-from ascento_drake.drivers.errors import DeviceError, import_vendor
+from ascento_drake.drivers.errors import DeviceError, LostError, SilentError, import_vendor
 from ascento_drake.drivers.serial_line import LineSplitter, SerialLine, cannot_open
 from ascento_drake.errors import InputError, suggest
 
 _MAX_FRAMES = 64  # Bounds the time that one read can take on a flooded bus.
+_QUEUE_TIME = 0.002  # s that a frame waits for room. A USB adapter may take a millisecond to report one sent.
+_JAMMED = "Check the motors' power, the wiring and the bit rate."
 
 
 def open_python_can(
@@ -28,7 +32,8 @@ def open_python_can(
             raise cannot_open(device, f"{interface} {channel}", error) from error
 
     if interface != "slcan":
-        return PythonCanLink(device, channel, open_bus(), fd, clock)
+        lock = lock_channel(device, interface, channel)
+        return PythonCanLink(device, channel, open_bus(), fd, clock, lock)
     path, _, baud_rate = channel.partition("@")
     if baud_rate and not baud_rate.isdecimal():
         raise InputError(f"{device}: write an slcan channel as PORT or PORT@BAUD, not '{channel}'.")
@@ -44,7 +49,10 @@ def open_python_can(
 class PythonCanLink:
     """Takes over an open python-can bus."""
 
-    def __init__(self, device: str, channel: str, bus: Any, fd: bool, clock: Clock) -> None:
+    def __init__(
+        self, device: str, channel: str, bus: Any, fd: bool, clock: Clock, lock: ChannelLock | None = None
+    ) -> None:
+        self._lock, self._jammed = lock, False
         self._can = import_vendor("can", "python-can")
         self._device = device
         self._channel = channel
@@ -65,10 +73,14 @@ class PythonCanLink:
             is_fd=self._fd,
             bitrate_switch=self._fd,
         )
-        try:
-            self._bus.send(message, timeout=0)
-        except (self._can.CanError, OSError) as error:
-            raise self._lost(error) from error
+        deadline = self._clock.now() + _QUEUE_TIME
+        while not self._queue(message):
+            # A bus that is jammed is not waited for again: the stop has other buses to reach.
+            self._jammed = self._jammed or self._clock.now() >= deadline
+            if self._jammed:
+                raise SilentError(self._device, f"nothing takes the frames on {self._channel}. {_JAMMED}")
+            self._clock.sleep_until(self._clock.now() + 0.1 * _QUEUE_TIME)
+        self._jammed = False
 
     def read(self) -> list[Frame]:
         self._pull()
@@ -83,6 +95,17 @@ class PythonCanLink:
     def close(self) -> None:
         with contextlib.suppress(self._can.CanError, OSError):
             self._bus.shutdown()
+        self._lock = None
+
+    def _queue(self, message: Any) -> bool:
+        """False if the queue is full. SocketCAN's holds ten frames by default, and python-can does not wait for it."""
+        try:
+            self._bus.send(message, timeout=0)
+        except (self._can.CanError, OSError) as error:
+            if getattr(error, "error_code", None) == errno.ENOBUFS:
+                return False
+            raise self._lost(error) from error
+        return True
 
     def _pull(self) -> None:
         for _ in range(_MAX_FRAMES):
@@ -100,8 +123,8 @@ class PythonCanLink:
 
     def _lost(self, error: Exception) -> DeviceError:
         if isinstance(error.__cause__, DeviceError):
-            return DeviceError(self._device, error.__cause__.problem)
-        return DeviceError(self._device, f"lost {self._channel} ({error}). Is it unplugged or unpowered?")
+            return LostError(self._device, error.__cause__.problem)
+        return LostError(self._device, f"lost {self._channel} ({error}). Is it unplugged or unpowered?")
 
 
 class SlcanLink(PythonCanLink):

@@ -6,7 +6,7 @@ import os
 import termios
 
 from ascento_drake.drivers.clock import readable
-from ascento_drake.drivers.errors import DeviceError, import_vendor
+from ascento_drake.drivers.errors import DeviceError, LostError, import_vendor
 
 _CHUNK = 4096  # The size of a terminal's input buffer.
 _MAX_CHUNKS = 4  # Bounds the time that one read can take, however fast the device talks.
@@ -21,9 +21,11 @@ class SerialLine:
         self._device = device
         try:
             self._port = serial.Serial(path, baud_rate, timeout=0, exclusive=True)
-        except (OSError, ValueError, termios.error) as error:
+        except (OSError, ValueError, OverflowError, termios.error) as error:
             if isinstance(error, OSError) and error.errno in (errno.EAGAIN, errno.EBUSY):
                 raise DeviceError(device, f"{path} is in use by another bus or program.") from error
+            if isinstance(error, ValueError | OverflowError):
+                raise DeviceError(device, f"{path} refuses {baud_rate} baud ({error}). Check the rate.") from error
             raise cannot_open(device, path, error) from error
 
     def fileno(self) -> int:
@@ -52,7 +54,7 @@ class SerialLine:
         except OSError as error:
             raise self._lost(error) from error
         if written < len(data):
-            raise DeviceError(self._device, f"{self._port.port} has stopped taking data.")
+            raise LostError(self._device, f"{self._port.port} has stopped taking data.")
 
     def discard_input(self) -> None:
         try:
@@ -65,7 +67,7 @@ class SerialLine:
             self._port.close()
 
     def _lost(self, error: Exception) -> DeviceError:
-        return DeviceError(self._device, f"lost {self._port.port} ({error}). Is it unplugged?")
+        return LostError(self._device, f"lost {self._port.port} ({error}). Is it unplugged?")
 
 
 def cannot_open(device: str, path: str, error: Exception) -> DeviceError:

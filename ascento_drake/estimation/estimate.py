@@ -1,8 +1,10 @@
 """What an estimator tells the controller, and the part of it that follows from the sensors directly."""
 
+import math
+
 from ascento_drake.dynamics.kinematics import follow_hip, update_poses, update_velocities
 from ascento_drake.jit.compile import part
-from ascento_drake.jit.maths import basis, clip, compose, rotation_of, unit
+from ascento_drake.jit.maths import basis, clip, compose, limit, rotation_of, unit
 from ascento_drake.jit.records import Array, Record, layout
 from ascento_drake.jit.vectors import Vec3, cross, mat, put, vec, vec3
 from ascento_drake.robot.model import BASE, MOTOR_JOINTS, NQ, NU, Q_JOINTS, U_JOINTS, WHEELS
@@ -66,3 +68,9 @@ def read_sensors(
         up, hub = mat(kin.R[BASE]) @ basis(2), vec(kin.p[WHEELS[side]])
         new.leg_height[side] = model.wheel_radius - up @ hub
         new.leg_rate[side] = up @ (cross(vec(kin.w[BASE]), hub) - vec(kin.v[WHEELS[side]]))
+
+
+@part
+def tilt_of(quaternion: Array) -> float:
+    """The angle between the base's z axis and the vertical."""
+    return math.acos(limit((rotation_of(quaternion) @ basis(2))[2], 1.0))

@@ -49,8 +49,13 @@ def decode(data: bytes, source: object) -> str:
         raise InputError(f"{source}, line {line}: is not Unicode text. Save the file as UTF-8.") from None
 
 
+def plain_spaces(text: str) -> str:
+    """Text pasted from a web page may be indented with others."""
+    return text.replace("\N{NO-BREAK SPACE}", " ")
+
+
 def read_yaml(path: Path) -> Any:
-    text = decode(read_bytes(path, MAX_BYTES), path).replace("\N{NO-BREAK SPACE}", " ")  # Pasted from a web page.
+    text = plain_spaces(decode(read_bytes(path, MAX_BYTES), path))
     if not text.strip():
         raise InputError(f"{path}: is empty. Was it saved?")
     return parse_yaml(text, path)

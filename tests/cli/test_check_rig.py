@@ -5,10 +5,13 @@ import queue
 import sys
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
 from ascento_drake import load_rig
+from ascento_drake.drivers.can_motors import CanMotorBus
 from ascento_drake.resources import find
+from ascento_drake.robot.model import HIP_JOINTS, Q_JOINTS
 from ascento_drake.runs.deploy import bench, calibration, movers
 from tests.rigs import RIGS, Watched, robots_made_once  # noqa: F401
 
@@ -126,4 +129,41 @@ def test_a_user_is_led_through_the_moves_and_asked_before_saving(ascento, emulat
     monkeypatch.setattr(movers, "emulated_hands", at_the_terminal)
     monkeypatch.setattr(sys, "stdin", SimpleNamespace(readline=keys.get, isatty=lambda: True))
     status, _, error = ascento("check", path)
-    assert status == 0 and error.count("Then press Enter.") == 7 and load_rig(path).entries[2].sign == 1
+    assert status == 0 and error.count("Then press Enter.") == 8 and load_rig(path).entries[2].sign == 1
+
+
+def test_a_leg_that_is_let_go_does_not_spoil_a_zero(ascento, emulators, monkeypatch):
+    pose_after = movers.pose_after
+
+    def with_one_hand(robot, step):
+        q = pose_after(robot, step)
+        for side, name in enumerate(("LEFT leg", "RIGHT leg")):
+            if name not in step.request:
+                q[Q_JOINTS + HIP_JOINTS[side]] = np.dot(robot.stroke[side, [0, -1], 1], (0.82, 0.18))
+        return q
+
+    monkeypatch.setattr(movers, "pose_after", with_one_hand)
+    status, output, error = ascento("check", "emulated_mit", "--json")
+    assert status == 0, error
+    assert json.loads(output)["found"]["right_hip"]["zero"] == pytest.approx(-1.2, abs=1e-3)
+
+
+def test_what_an_emulator_makes_up_is_not_saved_into_a_real_rig(ascento, emulators, edited):
+    path = edited("template_moteus", ("version: 1", "version: 1\nemulator: {timing: lock_step}"))
+    before = path.read_bytes()
+    status, _, error = ascento("check", path, "--save")
+    assert status == 1 and "Remove the 'emulator' section" in error and path.read_bytes() == before
+
+
+@pytest.mark.parametrize(("delay", "status"), [(0.001, 0), (0.0018, 1)])
+def test_a_bus_that_answers_too_late_for_a_run_is_named(ascento, emulators, monkeypatch, delay, status):
+    receive = CanMotorBus.receive
+
+    def late(bus, deadline):
+        bus.clock.sleep_until(bus._sent_at + delay)
+        return receive(bus, deadline)
+
+    monkeypatch.setattr(CanMotorBus, "receive", late)
+    found, output, error = ascento("check", "emulated_moteus", "--devices-only", "--json")
+    assert (found, json.loads(output)["round_trips"]) == (status, {"servos": pytest.approx(delay)})
+    assert ("buses.servos: its motors take 1.8 ms" in error) == bool(status)

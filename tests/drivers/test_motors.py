@@ -1,5 +1,6 @@
 """What every motor driver promises."""
 
+import gc
 import math
 import os
 import random
@@ -8,6 +9,7 @@ import pytest
 
 from ascento_drake.drivers import DeviceError, Motor, find_motor_driver
 from ascento_drake.drivers.emulated import Failure
+from ascento_drake.drivers.serial_line import SerialLine
 from ascento_drake.errors import InputError
 
 LIMP = [0.0, 0.0]
@@ -208,6 +210,7 @@ def test_a_missing_port_is_named(bench, make, tmp_path):
 
 def test_a_missing_motor_is_named_by_the_deadline_and_the_port_is_freed(bench, make):
     rig = bench(make, present=1)
+    gc.collect()  # Another test's garbage may hold files.
     open_files = len(os.listdir("/dev/fd"))
     with pytest.raises(DeviceError, match=r"^wheel: no answer from id 2 on the bus 'legs'"):
         rig.open()
@@ -309,3 +312,15 @@ def test_a_bad_torque_limit_is_refused(limit):
 def test_a_wrong_number_of_torques_is_refused(running):
     with pytest.raises(InputError, match="1 torques for 2 motors"):
         running.bus.send([1.0])
+
+
+@pytest.mark.parametrize("make", ["moteus", "damiao"])
+def test_a_watchdog_in_milliseconds_is_refused(make):
+    with pytest.raises(InputError, match="Times are in seconds"):
+        find_motor_driver(make).Options(watchdog=50)
+
+
+def test_an_impossible_baud_rate_is_named(bench):
+    port = bench("moteus").device.port
+    with pytest.raises(DeviceError, match="refuses 9216000000 baud"):
+        SerialLine("imu", port, 9216000000)

@@ -1,6 +1,5 @@
 """Finds signs, zeros and the IMU's mounting from moves that someone makes by hand, with the motors off."""
 
-import itertools
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -13,11 +12,13 @@ from ascento_drake.drivers.devices import Devices
 from ascento_drake.drivers.errors import DeviceError
 from ascento_drake.drivers.rig import Rig
 from ascento_drake.drivers.rig_file import JOINTS
+from ascento_drake.files.schema import fold
 from ascento_drake.jit.records import Array
 from ascento_drake.robot.model import GRAVITY, WHEELS
 
 _RATE_TIME, _SAMPLE_TIME = 0.5, 0.05  # s
 _ZERO_TOLERANCE, _MOUNT_TOLERANCE = 0.02, 0.35  # rad
+_TRIPS, _LONGEST_TRIP = 21, 0.6  # The second is of a period, since the rest of the tick has to fit in too.
 _TRAVEL_TOLERANCE = 0.2  # Of the expected travel.
 
 
@@ -33,12 +34,15 @@ class Move(NamedTuple):
 MOVES = (
     Move("Hold the robot upright, as it stands.", 0.0, (0, 0), (0, 0)),
     Move("Tip it forwards by about 45 degrees, without rolling it to a side.", 0.8, (0, 0), (0, 0)),
-    Move("Put it on a stand, with the wheels free. Fold both legs up against their end stops.", 0.0, (0, 0), (0, 0)),
-    Move("Stretch the LEFT leg down to its other end stop.", 0.0, (-1, 0), (0, 0)),
-    Move("Stretch the RIGHT leg down to its other end stop.", 0.0, (-1, -1), (0, 0)),
+    Move("Put it on a stand, with the wheels free. Hold the LEFT leg folded at its end stop.", 0.0, (0, -1), (0, 0)),
+    Move("Hold the LEFT leg stretched at its other end stop.", 0.0, (-1, -1), (0, 0)),
+    Move("Hold the RIGHT leg folded at its end stop.", 0.0, (-1, 0), (0, 0)),
+    Move("Hold the RIGHT leg stretched at its other end stop.", 0.0, (-1, -1), (0, 0)),
     Move("Turn the LEFT wheel one full turn, the way it rolls when driving forwards.", 0.0, (-1, -1), (1, 0)),
     Move("Turn the RIGHT wheel one full turn, the way it rolls when driving forwards.", 0.0, (-1, -1), (1, 1)),
 )
+# Per motor, the move that turns it. A leg that is let go sags or springs, so each is held for both of its readings.
+_MOVE_OF = (3, 5, 6, 7)
 
 # Makes a move or has it made, and yields for as long as that takes: the devices are polled in between.
 Mover = Callable[[Move], Iterator[Any]]
@@ -47,6 +51,7 @@ Mover = Callable[[Move], Iterator[Any]]
 @dataclass
 class Findings:
     rates: dict[str, float] = field(default_factory=dict)  # Hz, by device.
+    round_trips: dict[str, float] = field(default_factory=dict)  # s, by bus.
     found: dict[str, dict[str, float]] = field(default_factory=dict)  # Signs and zeros, by motor.
     changes: dict[str, dict[str, float]] = field(default_factory=dict)  # Those that the rig lacks or has wrong.
     problems: list[str] = field(default_factory=list)  # What saving cannot mend.
@@ -60,6 +65,25 @@ def _tick(devices: Devices) -> None:
     if devices.fault:
         name, _, problem = devices.detail.partition(": ")
         raise DeviceError(name, problem)
+
+
+def measure_round_trips(devices: Devices, findings: Findings) -> None:
+    """The median time from a request to all motors of a bus until the last reply."""
+    clock, period = devices.clock, devices.rig.robot.period
+    for bus in devices.buses:
+        times = []
+        for _ in range(_TRIPS):
+            began = clock.now()
+            bus.send()
+            bus.receive(began + 4.0 * period)
+            times.append(clock.now() - began)
+            clock.sleep_until(began + period)
+        findings.round_trips[bus.name] = trip = float(np.median(times))
+        if trip > _LONGEST_TRIP * period:
+            findings.problems.append(
+                f"buses.{bus.name}: its motors take {1e3 * trip:.1f} ms to answer, and a tick leaves them "
+                f"{1e3 * _LONGEST_TRIP * period:.1f}. Split the bus, use a faster adapter, or lower control.rate."
+            )
 
 
 def measure_rates(devices: Devices, findings: Findings) -> None:
@@ -97,8 +121,8 @@ def walk_through(devices: Devices, move: Mover, findings: Findings) -> None:
                 "Hold the robot still, and set the IMU to a world frame with z up."
             )
     _judge_mounting(devices.rig, ups[0], ups[1], findings)
-    for joint, (before, after) in enumerate(itertools.pairwise(angles[2:])):
-        _judge_motor(devices.rig, joint, np.array(before), np.array(after), findings)
+    for joint, index in enumerate(_MOVE_OF):
+        _judge_motor(devices.rig, joint, np.array(angles[index - 1]), np.array(angles[index]), findings)
 
 
 def _judge_mounting(rig: Rig, upright: Array, tipped: Array, findings: Findings) -> None:
@@ -141,6 +165,14 @@ def _judge_motor(rig: Rig, joint: int, before: Array, after: Array, findings: Fi
         middle = 0.5 * (before[joint] + after[joint] - found["sign"] * entry.gear_ratio * (folded + stretched))
         found["zero"] = round(float(middle), 4)
         changed = changed or entry.zero is None or abs(middle - entry.zero) > _ZERO_TOLERANCE * entry.gear_ratio
+    if rig.file.emulator:  # What it was not told, it takes from the rig or makes up. That must not be saved as found.
+        told = {fold(motor): wiring for motor, wiring in rig.file.emulator.wiring.items()}.get(fold(name))
+        if made_up := [key for key in found if getattr(entry, key) is None and getattr(told, key, None) is None]:
+            findings.problems.append(
+                f"motors.{name}.{made_up[0]}: cannot be found on an emulated robot. "
+                "Remove the 'emulator' section, and check the real one."
+            )
+            return
     findings.found[name] = found
     if changed:
         findings.changes[name] = found

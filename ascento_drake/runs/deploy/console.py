@@ -39,14 +39,14 @@ class Terminal:
             return []
         try:
             data = os.read(0, 4096)
+            ended = not data and not os.isatty(0)  # A terminal goes on after Ctrl-D, until it hangs up.
         except OSError:
-            data = b""
-        self.files = self.files if data else []
+            data, ended = b"", True
+        self.files = [] if ended else self.files
         *lines, self._unread = (self._unread + data).split(b"\n")
-        words = [line.decode(errors="replace").strip().casefold() or "stop" for line in lines]
-        for word in set(words) - set(WORDS):
-            self.say(f"Unknown word '{word}'. Type one of: {', '.join(WORDS)}. Enter alone stops.")
-        return [word for word in words if word in WORDS]
+        words = [line.decode(errors="replace").strip().casefold() for line in lines]
+        # Someone in a hurry hits other keys before Enter, so any other line stops the robot too.
+        return [word if word in WORDS else "stop" for word in words]
 
     def say(self, text: str, end: str = "\n") -> None:
         with contextlib.suppress(OSError):  # The terminal may have gone.

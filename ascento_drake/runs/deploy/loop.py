@@ -29,7 +29,8 @@ from ascento_drake.runs.deploy.log_writer import BackgroundLog
 from ascento_drake.runs.deploy.realtime import catching_signals, real_time
 from ascento_drake.runs.recording import SIGNALS
 from ascento_drake.runs.simulation import build_closed_loop
-from ascento_drake.signals import STATUS
+from ascento_drake.runs.verdicts import Verdicts
+from ascento_drake.signals import COMMAND, STATUS
 from ascento_drake.systems.block import pin_blocks
 from ascento_drake.systems.commands import CommandPoller
 from ascento_drake.systems.control import build_controller
@@ -38,8 +39,9 @@ _SITTING_TIME = 15.0  # s that sitting down at the end may take.
 _FRAME_PERIOD = 0.04  # s between two pictures.
 _FAULT, _ENABLED = span(STATUS, "fault").start, span(STATUS, "enabled").start
 _PHASE, _Q = span(REFERENCE, "phase").start, span(ESTIMATE, "q")
+_VERDICTS = {word: (span(COMMAND, word).start, span(REFERENCE, word).start) for word in ("jump", "stand")}
 _EXPLANATIONS = {
-    Fault.EMERGENCY_STOP: "the emergency stop was given.",
+    Fault.EMERGENCY_STOP: "the emergency stop was given. In the terminal, any line but arm, sit or stand is one.",
     Fault.FALL: "the robot tilted past control.safety.fall_angle, or could not get up.",
     Fault.RUNAWAY: "a wheel passed control.safety.wheel_speed.",
     Fault.SOLVER: "the whole-body solver failed too often in a row.",
@@ -147,12 +149,12 @@ class Loop:
         elif self._arms_itself:
             self.operator.say("The emulated robot arms itself. Ctrl-C ends the run.")
         else:
-            self.operator.say("The motors are off. Hold the robot upright, then type 'arm'. Enter alone stops it.")
+            self.operator.say("The motors are off. Hold the robot upright, then type 'arm'. Enter stops it.")
 
     def _tick_until(self, duration: float) -> None:
         devices, period = self.hardware.devices, self._rig.robot.period
         self._simulator.Initialize()
-        last_tick = math.inf
+        last_tick, verdicts = math.inf, Verdicts(self.operator.say)
         while self._ticks < last_tick:
             values = {name: evaluate(self._context).value() for name, evaluate in self._ports.items()}
             status, q = values["status"].tolist(), values["estimate"][_Q].tolist()
@@ -164,6 +166,8 @@ class Loop:
                 last_tick = min(last_tick, self._ticks + (1 if status[_FAULT] else 3))
             elif self._request or self._is_over(duration, values["reference"][_PHASE]):
                 break
+            for word, (asked, verdict) in _VERDICTS.items():
+                verdicts(word, values["command"][asked], values["reference"][verdict])
             if self.log:
                 self.log.add(np.concatenate(list(values.values())))
             self._ticks += 1

@@ -20,6 +20,7 @@ from ascento_drake.systems.viewer import build_viewer
 
 ARM, STOP = "Arm", "Emergency stop"
 _SILENCE = 0.7  # s after which a page counts as gone.
+_BACKLOG = 1.0  # s for which a page that is back is not obeyed: the network first delivers the clicks that it held.
 
 
 class Pulse:
@@ -31,14 +32,16 @@ class Pulse:
 
     def __init__(self, meshcat: Any) -> None:
         self._meshcat, self._count, self._seen, self._seen_at = meshcat, 0, b"", -np.inf
+        self._back_at = np.inf
 
     def alive(self, now: float) -> bool:
         self._count = (self._count + 1) % 97
         self._meshcat.SetTransform("/Cameras/default", RigidTransform([0.0, 0.0, 1e-6 * self._count]))
         pose = self._meshcat.GetTrackedCameraPose()
         if pose is not None and (seen := pose.translation().tobytes()) != self._seen:
+            self._back_at = self._back_at if now - self._seen_at < _SILENCE else now
             self._seen, self._seen_at = seen, now
-        return now - self._seen_at < _SILENCE
+        return now - self._seen_at < _SILENCE and self._seen_at - self._back_at >= _BACKLOG
 
 
 class _Gate:

@@ -13,7 +13,7 @@ from ruamel.yaml import YAML, YAMLError
 
 from ascento_drake.errors import InputError
 from ascento_drake.files.schema import Place, assign, fold
-from ascento_drake.files.text import MAX_BYTES, decode, parse_yaml, read_bytes
+from ascento_drake.files.text import MAX_BYTES, decode, parse_yaml, plain_spaces, read_bytes
 
 _MARK = "\N{ZERO WIDTH NO-BREAK SPACE}"
 _ENCODINGS = ("utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be")
@@ -24,13 +24,13 @@ def save_motors(path: Path, changes: Mapping[str, Mapping[str, float]]) -> None:
     data = read_bytes(path, MAX_BYTES)
     text = decode(data, path)
     mark, encoding = next((m, e) for m in ("", _MARK) for e in _ENCODINGS if (m + text).encode(e) == data)
-    wanted = parse_yaml(text, path)
+    wanted = parse_yaml(plain_spaces(text), path)
     try:
         for motor, values in changes.items():
             for key, value in values.items():
                 text = _set(text, motor, key, str(value))
                 wanted = assign(wanted, f"motors.{motor}.{key}", str(value), Place(path))
-        faithful = parse_yaml(text, path) == wanted
+        faithful = parse_yaml(plain_spaces(text), path) == wanted
     except (InputError, YAMLError, LookupError):
         faithful = False
     if not faithful:
@@ -44,7 +44,7 @@ def _entry(mapping: Any, name: str) -> tuple[Any, Any]:
 
 def _set(text: str, motor: str, key: str, value: str) -> str:
     # The round-trip dumper would keep the comments, but not the layout. So the nodes only say where to cut.
-    entry = _entry(_entry(YAML(typ="safe", pure=True).compose(text), "motors")[1], motor)[1]
+    entry = _entry(_entry(YAML(typ="safe", pure=True).compose(plain_spaces(text)), "motors")[1], motor)[1]
     with contextlib.suppress(KeyError):
         name, old = _entry(entry, key)
         if old.value or old.style:

@@ -60,3 +60,10 @@ def test_a_failed_write_leaves_the_file_as_it_was(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="No space left"):
         save_motors(tmp_path / "rig.yaml", CHANGES)
     assert (tmp_path / "rig.yaml").read_text(encoding="utf-8") == BEFORE and os.listdir(tmp_path) == ["rig.yaml"]
+
+
+def test_a_file_that_was_pasted_from_a_web_page_can_be_saved(tmp_path):
+    path = tmp_path / "rig.yaml"
+    path.write_text(BEFORE.replace("    ", "\xa0" * 4), encoding="utf-8")
+    save_motors(path, CHANGES)
+    assert path.read_text(encoding="utf-8").replace("\xa0", " ") == AFTER

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from ascento_drake import SOLUTION, Command, Fault, Planner, Status, WholeBodyQp, fields, read_log, replay
+from ascento_drake.drivers.devices import Devices
 from tests.rigs import RIGS, rig_with, robots_made_once, run  # noqa: F401
 
 AT, WITHIN, WATCHDOG = 0.15, 0.02, 0.05  # s
@@ -173,3 +174,23 @@ def test_a_loop_that_stalls_finds_the_watchdogs_tripped_and_does_not_go_on(name)
     result = run(rig_with(name), 0.5, each_tick=stall)
     assert (result.summary["fault"], result.summary["missed_ticks"]) == ("watchdog", 32)
     assert not result.torques[result.time > AT + WATCHDOG + 0.003].any()
+
+
+@pytest.mark.parametrize(("failure", "fault"), [("silence", "silent_motor"), ("unplugged", "unplugged")])
+def test_a_device_that_fails_while_the_motors_come_on_is_named_for_what_it_did(failure, fault, monkeypatch):
+    rig, turn_on, emulators = rig_with("emulated_mit"), Devices._turn_on, []
+
+    def failing(devices):
+        bus, index = emulators[0]._motor("left_wheel")
+        bus.inject(failure, index)
+        turn_on(devices)
+
+    monkeypatch.setattr(Devices, "_turn_on", failing)
+    result = run(rig, 0.2, each_tick=lambda _, __, emulator: emulators.append(emulator))
+    assert result.summary["fault"] == fault and not result.on[-1].any()
+
+
+def test_stand_arms_an_upright_robot_without_folding_it():
+    result = run(rig_with("emulated_mit", emulator__arm=False), 1.5, lambda time: Command(stand=time > 0.05))
+    assert result.summary["armed"] and not result.summary["fault"] and result.summary["emulator"]["max_tilt"] < 0.05
+    assert np.ptp(result.truth.q[:, 2]) < 0.02
