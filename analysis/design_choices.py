@@ -40,7 +40,7 @@ def with_hips(subject: Subject, spare: float) -> Robot:
     return robot
 
 
-def weak_hips(subject: Subject) -> float | None:
+def weak_hips(subject: Subject) -> Any:
     """The largest pitch over steps through the stroke, with hips that have a fifth of the weight to spare."""
     robot = with_hips(subject, 0.2)
     commands = [{"time": 0.5 + 1.5 * i, "height": robot.height_range[i % 2]} for i in range(4)]

@@ -64,7 +64,8 @@ def _write(robot: Any, fit: Any, path: Path, comment: str) -> None:
 
     file = fitted_file(robot, fit)
     new, springs = robot_from_file(file, robot.path), fit.parameters.get("spring_factor")
-    write_robot_file(file, robot.path, path, comment)
+    if kept := write_robot_file(file, robot.path, path, comment):
+        say(f"The earlier {path.name} is kept as {kept.name}.")
     wanted = robot.model.stiffness.sum() * (springs.value if springs and springs.determined else 1.0)
     if not math.isclose(new.model.stiffness.sum(), wanted, rel_tol=1e-3):
         say("The model has a spring on the hinge that closes a loop. Multiply it by spring_factor in the model itself.")

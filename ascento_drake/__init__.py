@@ -24,7 +24,7 @@ _MODULES = {
     "systems.plant": ["ConstrainedPlant", "SimulatedMotors", "SimulatedSensors", "build_simulated_robot"],
     "systems.multibody": ["build_multibody_plant"],
     "systems.viewer": ["build_viewer"],
-    "runs.scenario": ["Scenario", "load_scenario"],
+    "runs.scenario": ["Scenario", "TimedCommand", "load_scenario"],
     "runs.simulation": ["Simulation", "build_closed_loop"],
     "runs.recording": ["Recording"],
     "runs.log": ["Log", "LogWriter", "read_log"],

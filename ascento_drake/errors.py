@@ -1,7 +1,9 @@
 """The exceptions of this package."""
 
+import contextlib
 import difflib
-from collections.abc import Iterable
+import os
+from collections.abc import Iterable, Iterator
 
 
 class AscentoError(Exception):
@@ -10,6 +12,16 @@ class AscentoError(Exception):
 
 class InputError(AscentoError, ValueError):
     """A file, setting or argument is wrong. The message says where, and how to mend it."""
+
+
+@contextlib.contextmanager
+def writing(path: str | os.PathLike[str]) -> Iterator[None]:
+    """Names the file in an error that does not, such as that of a full disk."""
+    try:
+        yield
+    except OSError as error:
+        error.filename = error.filename or os.fspath(path)
+        raise
 
 
 def suggest(name: str, valid: Iterable[str]) -> str:

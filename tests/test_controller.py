@@ -114,3 +114,23 @@ def test_an_unknown_robot_lists_the_bundled_ones():
 
 def test_every_public_name_exists():
     assert all(getattr(ascento_drake, name) is not None for name in ascento_drake.__all__)
+
+
+@pytest.mark.parametrize(
+    "clock",
+    [lambda t: 0.0, lambda t: -t, lambda t: np.float32(1.7e9 + t), lambda t: 1e3 * t, lambda t: round(1e9 * t)],
+    ids=["still", "backwards", "float32", "ms", "ns"],
+)
+def test_a_clock_that_makes_no_sense_gives_way_to_the_period(robot, clock):
+    run, controller = record("drive", duration=2), Controller(robot)
+    torques = [controller.step(dataclasses.replace(m, time=clock(m.time)), wish) for m, wish in inputs(run)]
+    assert np.array(torques) == pytest.approx(run.torques.torques, abs=1e-6)
+
+
+@pytest.mark.parametrize("stamps", [[0, 0, 2, 2, 4, 4, 6], [0, 0, 0, 3, 3, 3, 6], [0, 1, 4, 5, 6], [0, 0.7, 2.2, 6]])
+def test_coarse_late_and_uneven_stamps_add_up_to_the_time_that_passed(robot, short_run, stamps):
+    controller, (sensed, _), total = Controller(robot), next(inputs(short_run)), 0.0
+    for stamp in stamps:
+        controller.step(dataclasses.replace(sensed, time=stamp * robot.period))
+        total += controller.signal("estimate").dt
+    assert total == pytest.approx(6 * robot.period)

@@ -1,6 +1,7 @@
 """The `ascento` command: picks the subcommand, and turns errors into messages and exit codes."""
 
 import argparse
+import errno
 import logging
 import sys
 from collections.abc import Callable, Sequence
@@ -19,7 +20,11 @@ def guarded(job: Callable[[], int]) -> int:
     try:
         with insisting():
             return job()
-    except (AscentoError, OSError) as error:
+    except OSError as error:
+        mend = " Free some space, or choose another place." if error.errno in (errno.ENOSPC, errno.EDQUOT) else ""
+        print(f"error: {f'{error.filename}: {error.strerror}.' if error.filename else error}{mend}", file=sys.stderr)
+        return FAILED
+    except AscentoError as error:
         print(f"error: {error}", file=sys.stderr)
         return BAD_INPUT if isinstance(error, InputError) else FAILED
     except KeyboardInterrupt:

@@ -13,6 +13,7 @@ from ascento_drake.errors import InputError
 from ascento_drake.resources import bundled
 
 _UNITS = {"pitch": "rad", "roll": "rad", "t90": "s", "speed": "m/s", "torque": "N m", "zmp": "", "ticks": ""}
+_UNITS["impulse"] = "N s"
 
 
 def add_to(subcommands: Any) -> None:
@@ -35,7 +36,7 @@ def add_to(subcommands: Any) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from ascento_drake.files.schema import parse_assignments, plain
+    from ascento_drake.files.schema import parse_assignments
     from ascento_drake.runs.plots import MOST_POINTS, check_output, plot_run
     from ascento_drake.runs.recording import Recording
     from ascento_drake.runs.scenario import load_scenario
@@ -50,6 +51,8 @@ def run(options: argparse.Namespace) -> int:
         check_output(options.plot)
     if options.html:
         check_output(options.html, (".html",))
+    if options.log and options.log.resolve() in [path.resolve() for path in (options.plot, options.html) if path]:
+        raise InputError(f"{options.log}: is given for the log and for a picture. Name the log otherwise, as run.mcap.")
     if options.html and scenario.duration > LONGEST_REPLAY:
         raise InputError(f"--html holds at most {LONGEST_REPLAY:g} s. Give a shorter --duration.")
 
@@ -60,7 +63,7 @@ def run(options: argparse.Namespace) -> int:
         if options.log:
             from ascento_drake.runs.log import LogWriter
 
-            log = stack.enter_context(LogWriter(options.log, robot, plain(scenario), options.force))
+            log = stack.enter_context(LogWriter(options.log, robot, scenario, options.force))
             listeners.append(log)
         if options.plot:
             stride = int(min(scenario.duration, 1e3 if options.teleop else 1e9) / robot.period / MOST_POINTS) + 1
@@ -111,8 +114,16 @@ def _print_summary(summary: dict[str, Any]) -> None:
     cause = f" ({summary['fault'].replace('_', ' ')})" if summary["fault"] not in (None, "fall") else ""
     print(f"{outcome}{cause} after {summary['sim_time']:g} s, at {summary['real_time_factor']:.1f} times real time.")
     figures = summary | summary["metrics"]
-    shown = ["max_abs_pitch", "max_abs_roll", "final_speed", "displacement", "max_hip_torque", "max_wheel_torque"]
-    shown += [key for key in ("t90_speed", "speed_error", "zmp_offset") if key in figures]
+    shown = [
+        "max_abs_pitch",
+        "max_abs_roll",
+        "max_speed",
+        "final_speed",
+        "displacement",
+        "max_hip_torque",
+        "max_wheel_torque",
+    ]
+    shown += [key for key in ("impulse", "t90_speed", "speed_error", "zmp_offset") if figures.get(key) is not None]
     shown += [key for key in ("wheel_clearance", "infeasible_ticks", "failed_ticks") if figures[key] > 5e-3]
     for key in ("jump", "stand"):
         if key in figures:

@@ -8,6 +8,7 @@ from typing import Any
 
 from ascento_drake.cli.common import say
 from ascento_drake.cli.interrupts import until_interrupted
+from ascento_drake.errors import writing
 
 LONGEST_REPLAY = 300.0  # s. A replay is kept in memory.
 _WAIT_FOR_BROWSER = 60.0  # s
@@ -60,7 +61,8 @@ class View:
             self._meshcat.StopRecording()
             self._meshcat.PublishRecording()
             if self._options.html:
-                self._options.html.write_text(self._meshcat.StaticHtml(), encoding="utf-8")
+                with writing(self._options.html):
+                    self._options.html.write_text(self._meshcat.StaticHtml(), encoding="utf-8")
             if self._interactive and not self._options.meldis:
                 with until_interrupted(), contextlib.suppress(EOFError):
                     input("The page now replays the run. Press Enter to quit.")

@@ -13,8 +13,8 @@ from ascento_drake.drivers.motors import Motor, MotorBus
 from ascento_drake.drivers.registry import find_imu_driver, find_motor_driver
 from ascento_drake.drivers.rig_file import JOINTS, MotorEntry, RigFile
 from ascento_drake.errors import InputError
+from ascento_drake.files.kinds import read_file
 from ascento_drake.files.schema import Place, assign_all, build, choose, plain
-from ascento_drake.files.text import read_yaml
 from ascento_drake.resources import find
 from ascento_drake.robot.load import load_robot, make_robot
 from ascento_drake.robot.robot import Robot
@@ -92,7 +92,7 @@ class Rig:
 def load_rig(rig: str | os.PathLike[str], settings: Mapping[str, Any] | None = None) -> Rig:
     """A bundled rig by name, or a rig file by path. `settings` maps dotted keys to values, as `--set` does."""
     path = find("rig", rig)
-    file = build(RigFile, read_yaml(path), Place(path))
+    file = build(RigFile, read_file("rig", path), Place(path))
     if settings:
         file = build(RigFile, assign_all(plain(file), settings, Place("--set")), Place("--set"))
     return make_rig(file, path)

@@ -19,6 +19,7 @@ _WIDE = 8.0  # m: half the width of a platform under both wheels.
 _FILM = 2e-4  # m: a flat patch lies this much above the floor, so that it is what a wheel touches.
 _BUMP_RADIUS = 13.0  # In bump heights. It makes a bump ten times as long as it is high.
 _BUMPS, _BIASES = 1, 2  # Independent random streams of one seed.
+_FRICTION = 0.02, 0.004  # Of hips and wheels, where neither scenario nor robot file gives any.
 
 
 def true_model(robot: Robot, world: World) -> Array:
@@ -148,15 +149,16 @@ def substeps(robot: Robot, world: World) -> int:
 
 
 def motor_settings(robot: Robot, world: World) -> Array:
-    motors = Motors(0.0, 0.0, 0.0, 0.0, world.motors.gain) if world.ideal else world.motors
+    motors = Motors(0.0, 0.0, gain=world.motors.gain) if world.ideal else world.motors
     ticks = robot.period / max(motors.lag, 1e-12)
     levers = np.r_[np.abs(hip_statics(robot, robot.standing_height)[0]), robot.wheel_radius, robot.wheel_radius]
-    friction = np.repeat([motors.hip_friction, motors.wheel_friction], 2) * 0.5 * robot.mass * GRAVITY * levers
+    loads, declared = 0.5 * robot.mass * GRAVITY * levers, robot.model.motor_friction
+    guessed = 0.0 if world.ideal else np.repeat(_FRICTION, 2)
+    given = np.repeat(np.array([motors.hip_friction, motors.wheel_friction], float), 2)  # None becomes NaN.
     return pack(
         MOTORS,
         torque_limit=robot.torque_limits,
-        # What the robot file declares stands in for the scenario's guess.
-        friction=np.where(robot.model.motor_friction > 0, robot.model.motor_friction, friction),
+        friction=np.select([given >= 0.0, declared > 0.0], [given * loads, declared], guessed * loads),
         gain=motors.gain,
         delay=round(motors.delay / robot.period, 9),
         decay=math.exp(-ticks),

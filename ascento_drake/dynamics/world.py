@@ -108,8 +108,9 @@ class Sensors:
 class Motors:
     delay: Lag = 0.0025  # s from a measurement to the start of its torque
     lag: Lag = 0.001  # s, first order
-    hip_friction: Annotated[float, Range(0.0, 1.0)] = 0.02  # Fractions of the robot's weight on the motor's lever.
-    wheel_friction: Annotated[float, Range(0.0, 1.0)] = 0.004
+    # Fractions of the robot's weight on the motor's lever. None is what the robot file declares, or else a guess.
+    hip_friction: Annotated[float, Range(0.0, 1.0)] | None = None
+    wheel_friction: Annotated[float, Range(0.0, 1.0)] | None = None
     gain: Factor | tuple[Factor, Factor, Factor, Factor] = 1.0  # Actual over commanded torque.
 
 

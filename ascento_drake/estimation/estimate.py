@@ -4,7 +4,7 @@ import math
 
 from ascento_drake.dynamics.kinematics import follow_hip, update_poses, update_velocities
 from ascento_drake.jit.compile import part
-from ascento_drake.jit.maths import basis, clip, compose, limit, rotation_of, unit
+from ascento_drake.jit.maths import basis, compose, limit, rotation_of, unit
 from ascento_drake.jit.records import Array, Record, layout
 from ascento_drake.jit.vectors import Vec3, cross, mat, put, vec, vec3
 from ascento_drake.robot.model import BASE, MOTOR_JOINTS, NQ, NU, Q_JOINTS, U_JOINTS, WHEELS
@@ -45,13 +45,22 @@ def heading_of(quaternion: Array) -> Vec3:
 
 
 @part
+def _keep_time(period: float, old: Record, new: Record) -> None:
+    """A tick lasts as long as the clock says, and a period if the clock stands still, jumps or is not in seconds."""
+    periods = (new.time - old.time) / period
+    new.dt = min(new.time - old.time, 4.0 * period) if 0.01 <= periods < 100.0 else period
+    if -4.0 < periods < 0.01:  # A coarse clock will catch up, and that period must not count twice.
+        new.time = old.time + period
+
+
+@part
 def read_sensors(
     model: Record, settings: Record, sensed: Record, status: Record, old: Record, new: Record, kin: Record
 ) -> None:
     """All of the estimate but the base's position and velocity, which are zero here and in `kin`."""
-    started = old.normal[2] > 0.0
-    new.dt = clip(sensed.time - old.time, 0.0, 4.0 * settings.period) if started else 0.0
-    new.time, new.enabled = sensed.time, status.enabled
+    new.time, new.dt, new.enabled = sensed.time, 0.0, status.enabled
+    if old.normal[2] > 0.0:  # Not the first tick.
+        _keep_time(settings.period, old, new)
     q, u, to_base = new.q, new.u, settings.quaternion_IB
     compose(sensed.orientation[0], vec(sensed.orientation[1:]), to_base[0], vec(to_base[1:]), q[3:])
     put(q, vec3(0.0, 0.0, 0.0))

@@ -69,6 +69,12 @@ def choose(name: str, valid: Iterable[str], place: Place, what: str) -> str:
 _hints: Any = functools.cache(functools.partial(get_type_hints, include_extras=True))
 
 
+def _deeper(cls: Any, key: str) -> list[str]:
+    """The dotted keys in the sections of `cls` that end in `key`."""
+    sections = {name: kind for name, kind in _hints(cls).items() if dataclasses.is_dataclass(kind)}
+    return [f"{name}.{inner}" for name, kind in sections.items() for inner in _hints(kind) if fold(inner) == key]
+
+
 def build(cls: type[T], data: Any, place: Place, base: T | None = None) -> T:
     """An instance of the dataclass `cls`. Keys that `data` lacks come from `base`, or else the defaults."""
     data = {} if data is None else data
@@ -80,6 +86,8 @@ def build(cls: type[T], data: Any, place: Place, base: T | None = None) -> T:
     for key, value in sorted(data.items(), key=lambda item: fold(str(item[0])) != "version"):
         if value is None and str(key).isdigit():
             raise place.error(f"'{key}' is not a key. Write decimals with a point, not a comma.")
+        if fold(str(key)) not in map(fold, declared) and (deeper := _deeper(cls, fold(str(key)))):
+            raise place.error(f"unknown key '{key}'. Did you mean {' or '.join(map(repr, deeper))}?")
         name = choose(str(key), declared, place, "key")
         if name in values:
             raise (place / name).error(f"is repeated as '{key}'. Keep one of them.")

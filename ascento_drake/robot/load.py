@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from ascento_drake.files.kinds import read_file
 from ascento_drake.files.schema import Place, build, choose, fold, plain
-from ascento_drake.files.text import read_yaml
 from ascento_drake.jit.records import Array, Record, fields
 from ascento_drake.resources import find
 from ascento_drake.robot.arrays import body_numbers
@@ -38,7 +38,7 @@ def load_robot(robot: str | os.PathLike[str]) -> Robot:
             f"is a model, not a robot file. Write a YAML file beside it with the keys model ({path.name}), "
             "hips and wheels (two joints each, as [left, right]) and wheel_radius, and give that."
         )
-    data = read_yaml(path)
+    data = read_file("robot", path)
     for key, names in data.items() if isinstance(data, dict) else ():
         if fold(key) == "hips" and isinstance(names, list) and len(names) in (4, 6):
             raise Place(path, key).error(

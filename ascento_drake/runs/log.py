@@ -18,7 +18,8 @@ from mcap import records
 from mcap.stream_reader import StreamReader
 from mcap.writer import IndexType, Writer
 
-from ascento_drake.errors import InputError
+from ascento_drake.errors import InputError, writing
+from ascento_drake.files.schema import plain
 from ascento_drake.jit.records import layout, size
 from ascento_drake.robot.load import robot_from_dict, robot_to_dict
 from ascento_drake.robot.robot import Robot
@@ -41,8 +42,15 @@ class LogWriter:
     """Call it with each stretch of a run. Each goes to the file at once, so a killed run keeps it."""
 
     def __init__(
-        self, path: str | os.PathLike[str], robot: Robot, settings: Mapping[str, Any], overwrite: bool = False
+        self, path: str | os.PathLike[str], robot: Robot, settings: Any = None, overwrite: bool = False
     ) -> None:
+        """`settings` is kept in the log: a `Scenario`, or a dict that JSON can hold."""
+        try:
+            settings = json.loads(json.dumps(plain(settings or {})))
+        except (TypeError, ValueError) as error:
+            raise InputError(
+                f"{path}: cannot keep these settings ({error}). Give a Scenario or plain values."
+            ) from None
         self.path = Path(path)
         self._about = {"version": LOG_VERSION, "robot": robot_to_dict(robot), "settings": settings}
         self._channel: int | None = None
@@ -63,6 +71,10 @@ class LogWriter:
         self.close()
 
     def __call__(self, stretch: Recording) -> None:
+        with writing(self.path):
+            self._add(stretch)
+
+    def _add(self, stretch: Recording) -> None:
         if self._channel is None:
             signals = {name: rows.dtype for name, rows in stretch.tables.items()}
             shapes = {name: {f: kind[f].shape for f in kind.names or ()} for name, kind in signals.items()}
@@ -81,7 +93,7 @@ class LogWriter:
     def close(self, summary: Mapping[str, Any] | None = None) -> None:
         """Ends the log, with the run's summary if there is one."""
         if not self._file.closed:
-            with self._file:
+            with writing(self.path), self._file:
                 if self._channel is None:
                     self._add_metadata(self._about | {"signals": {}})
                 if summary is not None:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ascento_drake.errors import InputError
+from ascento_drake.errors import InputError, writing
 from ascento_drake.runs.recording import Recording
 
 MOST_POINTS = 20_000
@@ -34,31 +34,52 @@ def check_output(path: str | os.PathLike[str], suffixes: tuple[str, ...] = (".pn
     return path
 
 
+def _estimates(run: Recording) -> dict[str, Any]:
+    """By the names that `motion` has. A controller of one's own may give none."""
+    found = {"pitch": run.balance.pitch} if "balance" in run else {}
+    if "estimate" in run:
+        now, (w, x, y, z) = run.estimate, run.estimate.q[:, 3:7].T
+        roll = np.arcsin(np.clip(2 * (y * z + w * x), -1, 1))
+        found |= {"speed": now.speed, "yaw_rate": now.u[:, 5], "roll": roll, "height": now.leg_height.mean(axis=1)}
+    return found
+
+
+def _references(run: Recording) -> dict[str, Any]:
+    if "reference" not in run:
+        return {}
+    wanted = run.reference
+    return {
+        "speed": wanted.speed,
+        "yaw_rate": wanted.yaw[:, 1],
+        "roll": wanted.roll[:, 0],
+        "height": wanted.height[:, 0],
+    }
+
+
 def plot_run(recording: Recording, path: str | os.PathLike[str], title: str = "") -> None:
     """Speed, angles, height and torques against their references; true values where the run has them."""
     path = check_output(path)
     if not len(recording):
         raise InputError("There is nothing to plot: the run ended before its first tick.")
     run = recording[:: max(len(recording) // MOST_POINTS, 1)]
-    t, estimate, reference, simulated = run.time, run.estimate, run.reference, "motion" in run
+    t, simulated = run.time, "motion" in run
     figure, axes = new_figure(4, 2, (12.0, 9.0), sharex=True)
     (speed, yaw), (pitch, roll), (height, force), (hips, wheels) = axes
-    _, x, y, z = estimate.q[:, 3:7].T
-    w = estimate.q[:, 3]
     panels = [
-        (speed, "speed (m/s)", estimate.speed, "speed", reference.speed),
-        (yaw, "yaw rate (rad/s)", estimate.u[:, 5], "yaw_rate", reference.yaw[:, 1]),
-        (pitch, "pendulum pitch (rad)", run.balance.pitch if "balance" in run else None, "pitch", None),
-        (roll, "roll (rad)", np.arcsin(np.clip(2 * (y * z + w * x), -1, 1)), "roll", reference.roll[:, 0]),
-        (height, "height (m)", estimate.leg_height.mean(axis=1), "height", reference.height[:, 0]),
+        (speed, "speed (m/s)", "speed"),
+        (yaw, "yaw rate (rad/s)", "yaw_rate"),
+        (pitch, "pendulum pitch (rad)", "pitch"),
+        (roll, "roll (rad)", "roll"),
+        (height, "height (m)", "height"),
     ]
-    for axis, label, estimated, true, wanted in panels:
-        if estimated is not None:
-            axis.plot(t, estimated, color="C1", linewidth=1.0, label="estimated")
+    estimates, references = _estimates(run), _references(run)
+    for axis, label, name in panels:
+        if name in estimates:
+            axis.plot(t, estimates[name], color="C1", linewidth=1.0, label="estimated")
         if simulated:
-            axis.plot(t, run.motion[true], color="C0", linewidth=1.2, label="true")
-        if wanted is not None:
-            axis.plot(t, wanted, label="reference", **_WANTED)
+            axis.plot(t, run.motion[name], color="C0", linewidth=1.2, label="true")
+        if name in references:
+            axis.plot(t, references[name], label="reference", **_WANTED)
         axis.set_ylabel(label)
     normal = run.truth.contact_force[:, :, 2] if simulated else run.solution.normal_force
     pairs = [
@@ -75,4 +96,5 @@ def plot_run(recording: Recording, path: str | os.PathLike[str], title: str = ""
     for axis in (hips, wheels):
         axis.set_xlabel("time (s)")
     figure.suptitle(title)
-    figure.savefig(path, dpi=100)
+    with writing(path):
+        figure.savefig(path, dpi=100)

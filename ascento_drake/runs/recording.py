@@ -47,6 +47,10 @@ class Recording:
     def __getitem__(self, ticks: Any) -> "Recording":
         return Recording(self.time[ticks], {name: rows[ticks] for name, rows in self.tables.items()})
 
+    def column(self, name: str, field: str) -> Array:
+        """Internal: a field, or zeros where a controller of one's own lacks the signal."""
+        return self.tables.get(name, np.zeros(len(self), SIGNALS[name]))[field]
+
     def matrix(self, name: str) -> Array:
         """A signal as plain numbers, one row per tick."""
         rows = np.ascontiguousarray(self.tables[name])

@@ -9,8 +9,8 @@ from typing import Annotated, Any
 
 from ascento_drake.controller import Command
 from ascento_drake.dynamics.world import World
+from ascento_drake.files.kinds import read_file
 from ascento_drake.files.schema import Length, NonNegative, Place, Range, Version, assign_all, build, fold, plain
-from ascento_drake.files.text import read_yaml
 from ascento_drake.resources import find
 from ascento_drake.robot.load import load_robot
 from ascento_drake.robot.robot import Robot
@@ -48,7 +48,7 @@ def load_scenario(
     `settings` maps dotted keys to values, as `--set` does. They apply last, and are never scaled.
     """
     path, changes = find("scenario", scenario), dict(settings or {})
-    written = build(Scenario, read_yaml(path), Place(path))
+    written = build(Scenario, read_file("scenario", path), Place(path))
     _check(written, Place(path))
     named = [changes.pop(key) for key in list(changes) if fold(key) == "robot"]
     if not isinstance(robot, Robot):
@@ -60,8 +60,27 @@ def load_scenario(
         data = scale_to_robot(data, robot)
     changed = build(Scenario, assign_all(data, changes, place), place)
     _check(changed, place)
+    if changed.ideal and _flaws(changed) != _flaws(written):
+        raise (place / "ideal").error("turns off the sensors' and motors' flaws that --set gives. Set ideal=false.")
     robot = dataclasses.replace(robot, control=overlay(control, changed.control, place / "control"))
     return robot, dataclasses.replace(changed, robot=str(robot.path), scale=False, control={})
+
+
+def settle(robot: Robot, scenario: Scenario) -> tuple[Robot, Scenario]:
+    """Does for a scenario made in Python what loading does: checks it, and applies `scale` and `control`."""
+    place = Place("Scenario")
+    scenario = build(Scenario, plain(scenario), place)
+    _check(scenario, place)
+    if scenario.scale:
+        scenario = build(Scenario, scale_to_robot(plain(scenario), robot), place)
+    if scenario.control:
+        robot = dataclasses.replace(robot, control=overlay(robot.control, scenario.control, place / "control"))
+    return robot, dataclasses.replace(scenario, scale=False, control={})
+
+
+def _flaws(scenario: Scenario) -> object:
+    """What `ideal` overrides."""
+    return scenario.sensors, dataclasses.replace(scenario.motors, gain=1.0)
 
 
 def _check(scenario: Scenario, place: Place) -> None:
@@ -70,5 +89,8 @@ def _check(scenario: Scenario, place: Place) -> None:
         times = [time for time, _ in scenario.ground.plank.heights]
         if not times or any(later <= time for time, later in itertools.pairwise(times)):
             raise (place / "ground.plank.heights").error("must be pairs of [time, height] with rising times.")
+    for index, command in enumerate(scenario.commands[1:], 1):
+        if not command.time:
+            raise (place / "commands" / index).error("needs a 'time'. Only the first command can start at 0.")
     if any(end <= start for start, end in scenario.steady):
         raise (place / "steady").error("each window must be [from, to] with from before to.")

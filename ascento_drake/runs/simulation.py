@@ -11,7 +11,7 @@ from pydrake.systems.primitives import Multiplexer, VectorLogSink
 
 from ascento_drake.control.phases import SETTLING
 from ascento_drake.dynamics import staging
-from ascento_drake.errors import AscentoError
+from ascento_drake.errors import AscentoError, InputError
 from ascento_drake.faults import Fault
 from ascento_drake.jit.records import Array, table
 from ascento_drake.robot.model import GRAVITY
@@ -19,31 +19,44 @@ from ascento_drake.robot.robot import Robot
 from ascento_drake.runs.metrics import Metrics
 from ascento_drake.runs.observe import MOTION, observe
 from ascento_drake.runs.recording import SIGNALS, Recording
-from ascento_drake.runs.scenario import Scenario
+from ascento_drake.runs.scenario import Scenario, settle
 from ascento_drake.systems.block import pin_blocks
 from ascento_drake.systems.commands import CommandSchedule
-from ascento_drake.systems.control import build_controller, wire_by_name
+from ascento_drake.systems.control import INNER_SIGNALS, build_controller
 from ascento_drake.systems.plant import build_simulated_robot
+from ascento_drake.systems.wiring import wire_by_name
 
 STRETCH = 0.25  # s: a run is looked at, logged and shown in the progress bar this often.
 _PROPPED_UP = 1.0  # s: a robot that leans on the ground for longer has fallen, whatever its tilt.
+
+
+def _is_inner(system: Any) -> bool:
+    """Whether it is a block of the controller, and not a whole one."""
+    if system.HasOutputPort("torques"):
+        return system.HasInputPort("solution")
+    return any(map(system.HasOutputPort, INNER_SIGNALS))
 
 
 def build_closed_loop(robot: Robot, scenario: Scenario = Scenario(), systems: Iterable[Any] = ()) -> Diagram:
     """Command source, controller and simulated robot, with every signal as an output.
 
     `systems` are added and wired by port name. One with an output `command`, `torques` or `measurement`
-    replaces the command source, the controller or the robot. Others, such as a viewer, just listen.
+    replaces the command source, the controller or the robot. One of `build_controller`'s blocks replaces that
+    block. Others, such as a viewer, just listen.
     """
-    own = list(systems)
+    (robot, scenario), own = settle(robot, scenario), list(systems)
+    blocks = [system for system in own if _is_inner(system)]
+    own = [system for system in own if not _is_inner(system)]
+    if blocks and any(system.HasOutputPort("torques") for system in own):
+        raise InputError(f"'{blocks[0].get_name()}' is given beside a whole controller. Pass it to build_controller.")
     makers: dict[str, Callable[[], Any]] = {
         "command": lambda: CommandSchedule(robot.period, [(command.time, command) for command in scenario.commands]),
-        "torques": lambda: build_controller(robot),
+        "torques": lambda: build_controller(robot, blocks),
         "measurement": lambda: build_simulated_robot(robot, scenario),
     }
     builder = DiagramBuilder()
     missing = [make() for port, make in makers.items() if not any(system.HasOutputPort(port) for system in own)]
-    for name, port in wire_by_name(builder, missing + own).items():
+    for name, port in wire_by_name(builder, missing + own, signals=(*makers, *INNER_SIGNALS)).items():
         builder.ExportOutput(port, name)
     diagram = builder.Build()
     diagram.set_name("closed_loop")
@@ -54,10 +67,12 @@ class Simulation:
     """One run of a scenario. `systems` are those of `build_closed_loop`."""
 
     def __init__(self, robot: Robot, scenario: Scenario = Scenario(), systems: Iterable[Any] = ()) -> None:
-        self.robot, self.scenario = robot, scenario
+        self.robot, self.scenario = robot, scenario = settle(robot, scenario)
         builder = DiagramBuilder()
         self.loop = builder.AddSystem(build_closed_loop(robot, scenario, systems))
         ports = {name: self.loop.GetOutputPort(name) for name in SIGNALS if self.loop.HasOutputPort(name)}
+        if "truth" not in ports:
+            raise InputError("A Simulation needs the output 'truth' of its robot. Without it, use build_closed_loop.")
         self._sizes = {name: port.size() for name, port in ports.items()}
         joiner = builder.AddSystem(Multiplexer(list(self._sizes.values())))
         for index, port in enumerate(ports.values()):
@@ -80,7 +95,8 @@ class Simulation:
         )
         observe(*self._stage, staging.initial_truth(robot, scenario)[None])  # Compiling belongs to the start-up.
         self._metrics, self._wall_time, self._upright_at = Metrics(scenario), 0.0, 0.0
-        self._gets_up_at = max((c.time + 2 * robot.period for c in scenario.commands if c.stand), default=0.0)
+        stands = [command.time + 2 * robot.period for command in scenario.commands if command.stand]
+        self._gets_up_at = max((time for time in stands if time < scenario.duration), default=0.0)
         self.fell, self.fault = False, Fault.NONE
 
     def run(self, *listeners: Callable[[Recording], Any], real_time: bool = False) -> dict[str, Any]:
@@ -108,7 +124,7 @@ class Simulation:
         """What `ascento sim --json` prints."""
         if not self._wall_time:
             raise AscentoError("Nothing has been simulated yet, so there is no summary.")
-        figures = self._metrics.summary()
+        figures = self._metrics.summary(self.fell)
         fault = self.fault.name.lower() if self.fault else None
         return {"fell": self.fell, "fault": fault, "real_time_factor": figures["sim_time"] / self._wall_time, **figures}
 
@@ -122,7 +138,7 @@ class Simulation:
 
     def _until_the_end(self, stretch: Recording) -> Recording:
         """Notes a fall or a fault, and cuts the stretch there."""
-        faults, fallen = stretch.tables["status"]["fault"], self._fallen(stretch)
+        faults, fallen = stretch.column("status", "fault"), self._fallen(stretch)
         if stretch.time[0] < self._gets_up_at:  # A fall is not the end while the scenario will have it get up.
             early = stretch.time < self._gets_up_at
             faults, fallen = np.where(early & (faults == float(Fault.FALL)), 0.0, faults), fallen & ~early
@@ -135,7 +151,7 @@ class Simulation:
         return stretch[: ended[0] + 1]
 
     def _fallen(self, stretch: Recording) -> Array:
-        balancing = stretch.tables["reference"]["phase"] < SETTLING
+        balancing = stretch.column("reference", "phase") < SETTLING
         propped = balancing & (stretch.tables["truth"]["body_force"] > 0.02 * self.robot.mass * GRAVITY)
         upright_at = np.maximum.accumulate(np.where(propped, self._upright_at, stretch.time))
         self._upright_at = upright_at[-1]

@@ -38,10 +38,12 @@ class Subject:
         summary = self.simulation(scenario, changes).run()
         return summary | summary["metrics"]
 
-    def figure(self, scenario: str, key: str, changes: Mapping[str, Any] | None = None) -> float | None:
+    def figure(self, scenario: str, key: str, changes: Mapping[str, Any] | None = None) -> float | str | None:
         """None if the robot fell, or the run ended before it had that figure."""
         summary = self.summary(scenario, changes)
-        return None if summary["fell"] else summary.get(key)
+        if summary["fell"] or key not in summary:
+            return None
+        return "unsettled" if summary[key] is None else summary[key]
 
     def record(self, scenario: str, changes: Mapping[str, Any] | None = None) -> Recording:
         return self.simulation(scenario, changes).record()

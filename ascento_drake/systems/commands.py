@@ -1,5 +1,7 @@
 """Sources of commands."""
 
+import dataclasses
+import itertools
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -22,11 +24,21 @@ def _look_up(period: Array, table: Array, ticks: Array, new_ticks: Array, comman
             copy(command, table[start + 1 :])
 
 
+def with_edges(period: float, commands: Sequence[tuple[float, Any]]) -> list[tuple[float, Any]]:
+    """In order of time. A word that acts when it turns on is turned off for a tick before it is given again."""
+    rows = sorted(commands, key=lambda pair: pair[0])
+    for (start, last), (time, command) in itertools.pairwise(list(rows)):
+        again = [word for word in ("jump", "sit", "stand", "arm") if getattr(last, word) and getattr(command, word)]
+        if again and time - period > start:
+            rows.append((time - period, dataclasses.replace(last, **dict.fromkeys(again, False))))
+    return sorted(rows, key=lambda pair: pair[0])
+
+
 class CommandSchedule(Block):
     """Plays pairs of time and `Command`. Each command holds until the next."""
 
     def __init__(self, period: float, commands: Sequence[tuple[float, Any]]) -> None:
-        table = [(time, *command.values()) for time, command in sorted(commands, key=lambda pair: pair[0])]
+        table = [(time, *command.values()) for time, command in with_edges(period, commands)]
         super().__init__(
             "commands", period, _look_up, [np.array([period]), np.array(table)], {}, ("command", COMMAND), 1
         )

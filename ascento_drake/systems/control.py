@@ -13,7 +13,7 @@ from ascento_drake.control.reference import REFERENCE
 from ascento_drake.control.supervisor import supervise
 from ascento_drake.control.whole_body import SOLUTION, WHOLE_BODY_WORK, solve_whole_body
 from ascento_drake.dynamics.kinematics import KINEMATICS
-from ascento_drake.errors import InputError, suggest
+from ascento_drake.errors import InputError
 from ascento_drake.estimation.contact import CONTACT_STATE, CONTACT_WORK, estimate_with_contacts
 from ascento_drake.estimation.estimate import ESTIMATE
 from ascento_drake.estimation.odometry import estimate_by_odometry
@@ -21,6 +21,9 @@ from ascento_drake.jit.records import blank, size
 from ascento_drake.robot.robot import Robot
 from ascento_drake.signals import COMMAND, MEASUREMENT, STATUS, TORQUES
 from ascento_drake.systems.block import Block
+from ascento_drake.systems.wiring import output_ports, wire_by_name
+
+INNER_SIGNALS = ("estimate", "reference", "balance", "solution")
 
 
 class OdometryEstimator(Block):
@@ -97,33 +100,6 @@ class Supervisor(Block):
         self.DeclareStateOutputPort("status", self.state_index)
 
 
-def output_ports(systems: Iterable[Any]) -> dict[str, Any]:
-    ports = [system.get_output_port(i) for system in systems for i in range(system.num_output_ports())]
-    return {port.get_name(): port for port in ports}
-
-
-def wire_by_name(builder: DiagramBuilder, systems: list[Any], inputs: Iterable[str] = ()) -> dict[str, Any]:
-    """Adds the systems and joins ports of the same name. `inputs` are exported. Returns the outputs by name."""
-    for system in systems:
-        builder.AddSystem(system)
-    sources, exported = output_ports(systems), list(inputs)
-    for system in systems:
-        for port in (system.get_input_port(i) for i in range(system.num_input_ports())):
-            if port.get_name() not in (*sources, *exported):
-                name = port.get_name()
-                raise InputError(
-                    f"Nothing feeds '{name}' of '{system.get_name()}'. {suggest(name, [*sources, *exported])}"
-                )
-            if port.get_name() not in exported:
-                builder.Connect(sources[port.get_name()], port)
-    for name in exported:
-        first, *others = (system.GetInputPort(name) for system in systems if system.HasInputPort(name))
-        builder.ExportInput(first, name)
-        for port in others:
-            builder.ConnectInput(name, port)
-    return sources
-
-
 def build_controller(robot: Robot, blocks: Iterable[Any] = ()) -> Diagram:
     """The controller: `measurement` and `command` in, `torques` out, and every signal between as an output.
 
@@ -140,8 +116,10 @@ def build_controller(robot: Robot, blocks: Iterable[Any] = ()) -> Diagram:
     if "solution" in output_ports(own) and not any(block.HasInputPort("balance") for block in own):
         makers.pop("balance", None)
     systems = [make(robot) for port, make in makers.items() if port not in output_ports(own)] + own
+    if "balance" in output_ports(own) and not any(system.HasInputPort("balance") for system in systems):
+        raise InputError("Nothing reads 'balance': the law that gives the 'solution' takes none. Use WholeBodyQp.")
     builder = DiagramBuilder()
-    sources = wire_by_name(builder, systems, ["measurement", "command"])
+    sources = wire_by_name(builder, systems, ["measurement", "command"], (*INNER_SIGNALS, "torques"))
     for name in sorted(sources, key=lambda name: name != "torques"):
         builder.ExportOutput(sources[name], name)
     diagram = builder.Build()

@@ -188,27 +188,27 @@ class _PlankPath(Leaf):
         )
 
 
-def build_multibody_plant(robot: Robot, world: World = World()) -> Diagram:
+def build_multibody_plant(robot: Robot, scenario: World = World()) -> Diagram:
     """A diagram with the ports of `ConstrainedPlant`."""
-    builder, step = DiagramBuilder(), robot.period / staging.substeps(robot, world)
+    builder, step = DiagramBuilder(), robot.period / staging.substeps(robot, scenario)
     config = MultibodyPlantConfig(time_step=step, discrete_contact_approximation="lagged", contact_model="point")
     plant, scene_graph = AddMultibodyPlant(config, builder)
-    bodies = add_robot(plant, fields(staging.true_model(robot, world), MODEL), robot.joint_names)
-    plank = _add_plank(plant, robot) if world.ground.plank else None
-    _add_contact(plant, scene_graph, robot, staging.ground_pieces(robot, world), bodies, plank)
+    bodies = add_robot(plant, fields(staging.true_model(robot, scenario), MODEL), robot.joint_names)
+    plank = _add_plank(plant, robot) if scenario.ground.plank else None
+    _add_contact(plant, scene_graph, robot, staging.ground_pieces(robot, scenario), bodies, plank)
     plant.Finalize()
 
     positions, velocities = state_indices(plant, bodies, robot.joint_names)
-    motion = staging.plank_motion(world)
+    motion = staging.plank_motion(scenario)
     default = np.full(plant.num_positions(), motion[1])
-    default[positions] = fields(staging.initial_truth(robot, world), TRUTH).q
+    default[positions] = fields(staging.initial_truth(robot, scenario), TRUTH).q
     plant.SetDefaultPositions(default)
 
     truth = builder.AddNamedSystem("truth", _Truth(plant, bodies, np.r_[positions, plant.num_positions() + velocities]))
     force = builder.AddNamedSystem("base_force", _BaseForce(bodies[BASE]))
     builder.Connect(plant.get_state_output_port(), truth.get_input_port(0))
     builder.Connect(plant.get_contact_results_output_port(), truth.get_input_port(1))
-    if world.pushes:
+    if scenario.pushes:
         builder.Connect(force.get_output_port(), plant.get_applied_spatial_force_input_port())
     if plank:
         path = builder.AddNamedSystem("plank_path", _PlankPath(motion, step))
@@ -230,12 +230,12 @@ def build_multibody_plant(robot: Robot, world: World = World()) -> Diagram:
     return diagram
 
 
-def set_start_velocities(diagram: Diagram, root_context: Any, robot: Robot, world: World) -> None:
+def set_start_velocities(diagram: Diagram, root_context: Any, robot: Robot, scenario: World) -> None:
     """For a moving start in a diagram from `build_multibody_plant`: Drake has no default for velocities."""
     plant = diagram.GetSubsystemByName("plant")
     base = plant.GetBodyByName(f"{BASE}_base")
     velocities = np.zeros(plant.num_velocities())
     velocities[state_indices(plant, [base], robot.joint_names)[1]] = fields(
-        staging.initial_truth(robot, world), TRUTH
+        staging.initial_truth(robot, scenario), TRUTH
     ).u
     plant.SetVelocities(plant.GetMyMutableContextFromRoot(root_context), velocities)

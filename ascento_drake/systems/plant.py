@@ -13,26 +13,26 @@ from ascento_drake.jit.records import blank, fields, pack, size
 from ascento_drake.robot.robot import Robot
 from ascento_drake.signals import FORCE, MEASUREMENT, TORQUES, TRUTH
 from ascento_drake.systems.block import Block, Leaf, weakly
-from ascento_drake.systems.control import wire_by_name
+from ascento_drake.systems.wiring import wire_by_name
 
 
 class ConstrainedPlant(Leaf):
     """The paper's equations of motion with one-sided contacts. Its state is its output, `truth`."""
 
-    def __init__(self, robot: Robot, world: World = World()) -> None:
+    def __init__(self, robot: Robot, scenario: World = World()) -> None:
         super().__init__()
         self.set_name("constrained_plant")
         self._step = step_plant.unchecked
         self._constants = (
-            staging.true_model(robot, world),
-            pack(STEPPING, period=robot.period, substeps=staging.substeps(robot, world)),
-            staging.ground_pieces(robot, world),
-            staging.plank_motion(world),
+            staging.true_model(robot, scenario),
+            pack(STEPPING, period=robot.period, substeps=staging.substeps(robot, scenario)),
+            staging.ground_pieces(robot, scenario),
+            staging.plank_motion(scenario),
             blank(STEP_WORK),
         )
         self.DeclareVectorInputPort("applied_torques", size(TORQUES))
         self.DeclareVectorInputPort("push", size(FORCE))
-        self.DeclareStateOutputPort("truth", self.DeclareDiscreteState(staging.initial_truth(robot, world)))
+        self.DeclareStateOutputPort("truth", self.DeclareDiscreteState(staging.initial_truth(robot, scenario)))
         self.DeclarePeriodicDiscreteUpdateEvent(robot.period, 0.0, weakly(self._update))
 
     def _update(self, context: Any, next_state: Any) -> None:
@@ -47,8 +47,8 @@ class ConstrainedPlant(Leaf):
 class SimulatedMotors(Block):
     """Delay, saturation, lag and friction."""
 
-    def __init__(self, robot: Robot, world: World = World()) -> None:
-        settings = staging.motor_settings(robot, world)
+    def __init__(self, robot: Robot, scenario: World = World()) -> None:
+        settings = staging.motor_settings(robot, scenario)
         inputs, output = {"torques": TORQUES, "truth": TRUTH}, ("applied_torques", TORQUES)
         state_size = 4 * (int(fields(settings, MOTORS).delay) + 2)
         super().__init__("motors", robot.period, drive_motors, [settings], inputs, output, state_size)
@@ -57,26 +57,26 @@ class SimulatedMotors(Block):
 class SimulatedSensors(Block):
     """An IMU and four encoders, with noise that depends on the seed and the tick alone."""
 
-    def __init__(self, robot: Robot, world: World = World()) -> None:
-        constants, output = [staging.sensor_settings(robot, world)], ("measurement", MEASUREMENT)
+    def __init__(self, robot: Robot, scenario: World = World()) -> None:
+        constants, output = [staging.sensor_settings(robot, scenario)], ("measurement", MEASUREMENT)
         super().__init__("sensors", robot.period, sense, constants, {"truth": TRUTH}, output, size(SENSOR_STATE))
 
 
-def _pushes(robot: Robot, world: World) -> Any:
-    constants = [np.array([robot.period]), staging.push_table(world)]
+def _pushes(robot: Robot, scenario: World) -> Any:
+    constants = [np.array([robot.period]), staging.push_table(scenario)]
     return Block("pushes", robot.period, push_force, constants, {"truth": TRUTH}, ("push", FORCE))
 
 
-def build_simulated_robot(robot: Robot, world: World = World()) -> Diagram:
+def build_simulated_robot(robot: Robot, scenario: World = World()) -> Diagram:
     """`torques` in and `measurement` out, like the hardware. Ground truth leaves on `truth`."""
-    if world.plant == "multibody":
+    if scenario.plant == "multibody":
         from ascento_drake.systems.multibody import build_multibody_plant
 
-        plant = build_multibody_plant(robot, world)
+        plant = build_multibody_plant(robot, scenario)
     else:
-        plant = ConstrainedPlant(robot, world)
+        plant = ConstrainedPlant(robot, scenario)
     builder = DiagramBuilder()
-    systems = [SimulatedMotors(robot, world), _pushes(robot, world), plant, SimulatedSensors(robot, world)]
+    systems = [SimulatedMotors(robot, scenario), _pushes(robot, scenario), plant, SimulatedSensors(robot, scenario)]
     sources = wire_by_name(builder, systems, ["torques"])
     for name in ("measurement", "truth"):
         builder.ExportOutput(sources[name], name)

@@ -44,10 +44,10 @@ _PUSH_SHOWN = 0.4  # s: a push is too brief to see otherwise.
 class Scene(Leaf):
     """Registers all shapes with a SceneGraph, and gives their poses from `truth`."""
 
-    def __init__(self, robot: Robot, world: World, scene_graph: Any) -> None:
+    def __init__(self, robot: Robot, scenario: World, scene_graph: Any) -> None:
         super().__init__()
         self.set_name("scene")
-        self._robot, self._world, self._motion = robot, world, staging.plank_motion(world).tolist()
+        self._robot, self._world, self._motion = robot, scenario, staging.plank_motion(scenario).tolist()
         self._tube = 0.2 * robot.standing_height
         self.source = scene_graph.RegisterSource("ascento")
 
@@ -63,7 +63,7 @@ class Scene(Leaf):
         for body, X, shape, colour in body_shapes(robot, visual=True):
             add(self._bodies[body], X, shape, colour)
         self._plank = frame("ground::plank")
-        for moves, *rest in _ground_shapes(staging.ground_pieces(robot, world)):
+        for moves, *rest in _ground_shapes(staging.ground_pieces(robot, scenario)):
             add(self._plank if moves else scene_graph.world_frame_id(), *rest)
         self._arrows = []
         for name, colour in ("left", _CONTACT), ("right", _CONTACT), ("push", _PUSH):
@@ -143,11 +143,11 @@ class _Reload(Leaf):
         self.DeclarePeriodicPublishEvent(1.0, 0.5, lambda _: DrakeVisualizer.DispatchLoadMessage(scene_graph, lcm))
 
 
-def build_viewer(robot: Robot, world: World = World(), *, meshcat: Any = None, lcm: Any = None) -> Diagram:
+def build_viewer(robot: Robot, scenario: World = World(), *, meshcat: Any = None, lcm: Any = None) -> Diagram:
     """A diagram with the input `truth` that draws in a `Meshcat`, or over a `DrakeLcm` in Meldis, or both."""
     builder = DiagramBuilder()
     scene_graph = builder.AddNamedSystem("scene_graph", SceneGraph())
-    scene = builder.AddSystem(Scene(robot, world, scene_graph))
+    scene = builder.AddSystem(Scene(robot, scenario, scene_graph))
     builder.Connect(scene.get_output_port(), scene_graph.get_source_pose_port(scene.source))
     builder.ExportInput(scene.get_input_port(), "truth")
     if meshcat is not None:

@@ -1,5 +1,7 @@
 """Simulated sensors, motors and pushes."""
 
+import dataclasses
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -8,6 +10,7 @@ from ascento_drake.dynamics import staging
 from ascento_drake.dynamics.devices import drive_motors, push_force
 from ascento_drake.dynamics.world import Motors, Push, World
 from ascento_drake.jit.records import blank, pack
+from ascento_drake.robot.load import robot_from_file
 from ascento_drake.signals import TRUTH
 from tests.support import record
 
@@ -55,3 +58,9 @@ def test_noise_is_white_and_of_the_size_asked_for():
 def test_an_ideal_imu_at_rest_reads_gravity_upwards():
     run = record("balance", ideal=True, start__pitch=0, duration=0.5)
     assert np.abs(run.measurement.linear_acceleration - [0, 0, 9.81]).max() < 0.05
+
+
+def test_the_scenarios_friction_comes_before_the_robot_files(robot):
+    declared = robot_from_file(dataclasses.replace(robot.file, wheel_friction=0.3), robot.path)
+    assert step_response(declared, Motors(0, 0), rate=-10.0)[-1, 2] == pytest.approx(1.3)
+    assert step_response(declared, Motors(0, 0, wheel_friction=0.0), rate=-10.0)[-1, 2] == 1.0

@@ -79,3 +79,8 @@ def test_the_baseline_drives_but_rolls_with_the_plank():
     driving, lifted = (simulate(scenario, control__law="baseline") for scenario in ("drive", "plank"))
     assert not driving["fell"] and driving["speed_error"] < 0.1
     assert lifted["max_abs_roll"] > 0.2
+
+
+@pytest.mark.parametrize("settings", [{"duration": 1.8}, {"pushes__0__impulse": 40}], ids=["cut_short", "fallen"])
+def test_a_robot_that_has_not_recovered_has_no_t90(settings):
+    assert simulate("impact", **settings)["t90_speed"] is None

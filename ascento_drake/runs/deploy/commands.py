@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from ascento_drake.controller import Command
 from ascento_drake.drivers.rig_file import Cue
 from ascento_drake.runs.deploy.child import Line
+from ascento_drake.systems.commands import with_edges
 
 LINK_TIMEOUT = 0.3  # s
 _STILL = Command()
@@ -60,11 +61,11 @@ class OperatorLink:
         return wish
 
 
-def play(cues: Sequence[Cue]) -> Callable[[float], Command]:
+def play(cues: Sequence[Cue], period: float) -> Callable[[float], Command]:
     """The function of time that a list of cues stands for."""
     keys = [key.name for key in dataclasses.fields(Cue) if key.name != "time"]
     rows = [(cue.time, Command(**{key: getattr(cue, key) for key in keys})) for cue in cues]
-    rows.sort(key=lambda row: row[0])
+    rows = with_edges(period, rows)
     return lambda time: next((command for start, command in reversed(rows) if start <= time + 1e-9), _STILL)
 
 

@@ -20,8 +20,8 @@ from ascento_drake.jit.records import Array, fields, span
 from ascento_drake.robot.model import GRAVITY
 from ascento_drake.signals import MEASUREMENT, TRUTH
 from ascento_drake.systems.block import pin_blocks
-from ascento_drake.systems.control import wire_by_name
 from ascento_drake.systems.plant import ConstrainedPlant, SimulatedMotors, SimulatedSensors
+from ascento_drake.systems.wiring import wire_by_name
 
 _Q, _U = span(TRUTH, "q"), span(TRUTH, "u")
 _SENSED = [span(MEASUREMENT, name) for name in ("orientation", "angular_velocity", "linear_acceleration")]

@@ -80,7 +80,9 @@ class Loop:
             rig.check_may_move()
         self._rig, self._stack, self._read_only, emulation = rig, stack, read_only, rig.file.emulator
         self._arms_itself = bool(emulation and emulation.arm) and not read_only
-        self._script = script or (play(emulation.commands) if emulation and emulation.commands else None)
+        self._script = script or (
+            play(emulation.commands, rig.robot.period) if emulation and emulation.commands else None
+        )
         self._request: tuple[Fault, str] | None = None  # From a signal handler.
         self._command, self._ticks = Command(), 0
         self._armed = self._sitting = self._told_of_log = False

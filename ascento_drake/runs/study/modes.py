@@ -80,7 +80,7 @@ def over_the_stroke(robot: Robot, world: World, count: int = 9) -> list[dict[str
     rows = []
     for height in np.linspace(*robot.height_range, count):
         try:
-            rows.append(compare_with_pendulum(robot, world, linearize(robot, height, world=world)))
+            rows.append(compare_with_pendulum(robot, world, linearize(robot, height, scenario=world)))
         except InputError:
             continue
     return rows

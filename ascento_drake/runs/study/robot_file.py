@@ -2,6 +2,8 @@
 
 import contextlib
 import dataclasses
+import io
+import itertools
 import os
 from pathlib import Path
 from typing import Any
@@ -9,7 +11,7 @@ from typing import Any
 import numpy as np
 from ruamel.yaml import YAML
 
-from ascento_drake.errors import InputError
+from ascento_drake.errors import InputError, writing
 from ascento_drake.files.schema import fold, plain
 from ascento_drake.resources import DATA, bundled, find
 from ascento_drake.robot.file import RobotFile, SpringEntry
@@ -66,8 +68,11 @@ def fitted_file(robot: Robot, fit: Fit) -> RobotFile:
     return dataclasses.replace(robot.file, **changes)
 
 
-def write_robot_file(file: RobotFile, old_path: Path, path: Path, comment: str) -> None:
-    """Writes the keys that are not at their defaults, so that they mean from `path` what they did from `old_path`."""
+def write_robot_file(file: RobotFile, old_path: Path, path: Path, comment: str) -> Path | None:
+    """Writes the keys that are not at their defaults, so that they mean from `path` what they did from `old_path`.
+
+    A different file that is there may have been edited. It is renamed, and its new path returned.
+    """
     model = (old_path.parent / os.path.expanduser(file.model.replace("\\", "/"))).resolve()
     near = not model.is_relative_to(DATA.resolve()) and model.is_relative_to(Path.cwd())
     blank = plain(RobotFile("", ("", ""), ("", ""), 0.0))
@@ -75,6 +80,12 @@ def write_robot_file(file: RobotFile, old_path: Path, path: Path, comment: str) 
     keys["model"] = os.path.relpath(model, path.resolve().parent) if near else str(model)
     yaml = YAML()
     yaml.default_flow_style, yaml.width = None, 4096
-    with path.open("w", encoding="utf-8") as stream:
-        stream.writelines(f"# {line}\n" for line in comment.splitlines())
-        yaml.dump(keys, stream)
+    stream, kept = io.StringIO(), None
+    stream.writelines(f"# {line}\n" for line in comment.splitlines())
+    yaml.dump(keys, stream)
+    if path.is_file() and path.read_bytes() != stream.getvalue().encode():
+        names = (path.with_suffix(f".{number}{path.suffix}") for number in itertools.count(1))
+        kept = path.rename(next(name for name in names if not name.exists()))
+    with writing(path):
+        path.write_text(stream.getvalue(), encoding="utf-8")
+    return kept

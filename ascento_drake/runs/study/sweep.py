@@ -91,7 +91,7 @@ def _write_table(rows: list[Row], path: Path) -> None:
     with draft.open("w", newline="", encoding="utf-8") as file:
         writer = csv.DictWriter(file, columns)
         writer.writeheader()
-        writer.writerows({k: v if isinstance(v, str) else as_text(v) for k, v in row.items()} for row in rows)
+        writer.writerows({k: v if isinstance(v, str | None) else as_text(v) for k, v in row.items()} for row in rows)
     os.replace(draft, path)
 
 

@@ -18,8 +18,9 @@ from ascento_drake.robot.robot import Robot
 from ascento_drake.signals import STATUS, TORQUES, TRUTH
 from ascento_drake.systems.block import pin_blocks
 from ascento_drake.systems.commands import CommandSchedule
-from ascento_drake.systems.control import build_controller, wire_by_name
+from ascento_drake.systems.control import build_controller
 from ascento_drake.systems.plant import build_simulated_robot
+from ascento_drake.systems.wiring import wire_by_name
 
 PLANT = "constrained_plant"
 # For names alone. A state that fits none of its block's layouts is numbered instead.

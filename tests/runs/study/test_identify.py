@@ -89,3 +89,12 @@ def test_a_log_that_no_values_explain_determines_nothing(robot, case):
 def test_too_short_a_log_is_refused(robot, case, ticks):
     with pytest.raises(InputError, match="the fit needs 2 s"):
         identify(robot, case[1][:ticks])
+
+
+def test_a_robot_file_that_was_edited_is_kept(robot, tmp_path):
+    path = tmp_path / "new.yaml"
+    assert [write_robot_file(robot.file, robot.path, path, "Fitted.") for _ in range(2)] == [None, None]
+    for number in (1, 2):
+        path.write_text(f"edit {number}")
+        write_robot_file(robot.file, robot.path, path, "Fitted.")
+    assert [(tmp_path / f"new.{number}.yaml").read_text() for number in (1, 2)] == ["edit 1", "edit 2"]

@@ -90,7 +90,7 @@ def test_the_zeros_block_the_speed(robot):
 
 def test_a_payload_counts(robot):
     world = load_scenario("balance", robot, {"payload": {"mass": 3.0, "offset": [0, 0, 0.2]}})[1]
-    loaded = modes.compare_with_pendulum(robot, world, linearize(robot, world=world))
+    loaded = modes.compare_with_pendulum(robot, world, linearize(robot, scenario=world))
     assert loaded["legs_held"] == pytest.approx(loaded["pendulum"], rel=0.01)
     assert loaded["legs_held"]["zero"] < 0.95 * modes.speed_zeros(robot, linearize(robot))[0].real
 
