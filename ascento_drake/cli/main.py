@@ -16,7 +16,8 @@ _COMMANDS = (sim, run, check, plot, replay, new)
 
 def guarded(job: Callable[[], int]) -> int:
     """Runs a command or an analysis script, and returns its exit status."""
-    logging.disable(logging.INFO)  # Drake chatters.
+    ascii_only = sys.getfilesystemencoding() == "ascii"
+    logging.disable(logging.CRITICAL if ascii_only else logging.INFO)  # Drake chatters, and there logs a traceback.
     try:
         with insisting():
             return job()
@@ -27,6 +28,11 @@ def guarded(job: Callable[[], int]) -> int:
     except AscentoError as error:
         print(f"error: {error}", file=sys.stderr)
         return BAD_INPUT if isinstance(error, InputError) else FAILED
+    except ImportError:
+        if not ascii_only:
+            raise
+        print("error: Drake does not load in an ASCII locale. Set PYTHONUTF8=1.", file=sys.stderr)
+        return FAILED
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)
         return INTERRUPTED

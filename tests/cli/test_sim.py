@@ -104,3 +104,9 @@ def test_each_of_two_jumps_in_a_row_is_made():
 def test_the_summary_says_what_a_scaled_scenario_asked():
     run = simulate("impact", "mini")
     assert run["impulse"] == load_scenario("impact", "mini")[1].pushes[0].impulse < 2.0
+
+
+def test_an_ascii_locale_works_or_is_named():
+    ascii_only = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    done = python("-m", "ascento_drake", "sim", "--headless", "--duration", 0.01, env=ascii_only)
+    assert "Traceback" not in done.stderr and (done.returncode == 0 or "PYTHONUTF8=1" in done.stderr)
