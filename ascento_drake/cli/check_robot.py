@@ -37,10 +37,11 @@ def _direction(vector: list[float]) -> str:
 
 
 def describe(found: dict[str, Any]) -> str:
-    height, holding, limit = found["height"], found["holding_torque"], found["hip_torque"]
+    height, holding, limit, imu = found["height"], found["holding_torque"], found["hip_torque"], found["imu"]
     rows = [
         ("mass", f"{found['mass']:.4g} kg"),
         ("forwards", f"{_direction(found['forward'])} of '{found['root_link']}'; up is {_direction(found['up'])}"),
+        ("imu", f"forwards is {_direction(imu['forward'])} of it, and up {_direction(imu['up'])}; on '{imu['link']}'"),
         ("stroke", "{lowest:.3f} to {highest:.3f} m of hip height; stands at {standing:.3f} m".format(**height)),
         ("holding torque", ", ".join(f"{holding[key]:.3g} {key}" for key in height) + f"; limit {limit:g} N m"),
         ("wheels", "radius {wheel_radius:g} m, track {track:.3f} m; limit {wheel_torque:g} N m".format(**found)),

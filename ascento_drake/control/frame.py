@@ -20,7 +20,7 @@ PENDULUM = layout(
     inertia=(),  # about the axle
     wheel_radius=(),
     total_mass=(),
-    wheel_inertia=(),  # of both wheels
+    wheel_inertia=(),  # of both wheels. A geared rotor carries next to no momentum, so armature is left out.
     pitch=(),  # Zero with the centre of mass above the line of support; forwards is positive.
     pitch_rate=(),
     w=3,  # The average angular velocity,
@@ -63,7 +63,7 @@ def lump_pendulum(model: Record, kin: Record, pendulum: Record) -> None:
         pendulum.total_mass += m
         if body == WHEELS[0] or body == WHEELS[1]:
             a = axle(model, kin, body // WHEELS[1])
-            pendulum.wheel_inertia += a @ (I @ a) + model.armature[body - 1]
+            pendulum.wheel_inertia += a @ (I @ a)
             continue
         mass, moment = mass + m, moment + m * r
         inertia += y @ (I @ y) + m * (r @ r - (y @ r) ** 2)

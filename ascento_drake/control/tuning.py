@@ -11,7 +11,7 @@ from ascento_drake.control.reference import PLANNER
 from ascento_drake.control.supervisor import SUPERVISOR
 from ascento_drake.estimation.estimate import ESTIMATOR
 from ascento_drake.jit.records import Array, fields, pack
-from ascento_drake.robot.model import GRAVITY, HIP_JOINTS, SHANKS, THIGHS, WHEELS
+from ascento_drake.robot.model import GRAVITY, HIP_JOINTS, SHANKS, THIGHS, WHEEL_JOINTS, WHEELS
 from ascento_drake.robot.robot import Robot, hip_statics
 from ascento_drake.robot.settings import TASKS, Servo
 from ascento_drake.robot.stroke import poses
@@ -20,12 +20,25 @@ from ascento_drake.robot.stroke import poses
 def wheel_inertia(robot: Robot) -> float:
     """Of both wheels about their axles."""
     model = robot.model
-    return sum(model.axis[k] @ model.inertia[k] @ model.axis[k] + model.armature[k - 1] for k in WHEELS)
+    return sum(model.axis[k] @ model.inertia[k] @ model.axis[k] for k in WHEELS)
+
+
+def wheel_armature(robot: Robot) -> float:
+    """Of both. Like the motors' torque, it acts between wheel and leg, and not on the robot as a whole."""
+    return float(robot.model.armature[list(WHEEL_JOINTS)].sum())
+
+
+def pendulum_masses(robot: Robot, height: float | None = None) -> tuple[float, Array]:
+    """m l, and the upright pendulum's mass matrix for its pitch and the axle's travel."""
+    (m, com, central), r = robot.pendulum(height), robot.wheel_radius
+    ml, turning = m * float(np.hypot(com[0], com[2])), np.array([-1.0, 1.0 / r])
+    rigid = [[central[1, 1] + ml**2 / m, ml], [ml, robot.mass + wheel_inertia(robot) / r**2]]
+    return ml, rigid + wheel_armature(robot) * np.outer(turning, turning)
 
 
 def yaw_inertia(robot: Robot) -> float:
     """What the wheels' forces turn about the vertical, the wheels' own spin included."""
-    model, rolling = robot.model, wheel_inertia(robot) / robot.wheel_radius**2
+    model, rolling = robot.model, (wheel_inertia(robot) + wheel_armature(robot)) / robot.wheel_radius**2
     wheels = sum(model.inertia[k, 2, 2] + model.mass[k] * robot.track**2 / 4 for k in WHEELS)
     return robot.pendulum()[2][2, 2] + wheels + rolling * robot.track**2 / 4
 
@@ -37,7 +50,8 @@ def com_height(robot: Robot, height: float | None = None) -> float:
 
 def traction(robot: Robot) -> float:
     """m/s^2: the acceleration that the wheel motors and the assumed friction allow."""
-    motors = 2.0 * robot.torque_limits[2:].min() / (robot.wheel_radius * robot.mass)
+    r = robot.wheel_radius
+    motors = 2.0 * robot.torque_limits[2:].min() / (r * robot.mass + wheel_armature(robot) / r)
     return float(min(motors, robot.control.friction * GRAVITY))
 
 
@@ -67,7 +81,7 @@ def highest_jump(robot: Robot) -> float:
 def planner_settings(robot: Robot) -> Array:
     given, T, r, track = robot.control.limits, robot.time_scale, robot.wheel_radius, robot.track
     low, high = robot.height_range
-    speed = min(1.3 * GRAVITY * T, 0.8 * r * (robot.wheel_speed or np.inf))
+    speed = min(1.3 * GRAVITY * T, 0.8 * r * robot.useful_wheel_speed)
     # Tipping allows g times half the track over the height of the centre of mass. Leaning adds to that.
     tipping = 0.6 * GRAVITY * track / (2.0 * com_height(robot, high))
     leaning = 0.5 * GRAVITY * (high - low) / track if robot.control.lean else 0.0
@@ -178,12 +192,9 @@ def baseline_settings(robot: Robot) -> Array:
     """For a fair match, the baseline minimizes the same cost, and has the same bandwidth in yaw."""
     from scipy.linalg import expm, solve_discrete_are  # Slow to import, and nothing else here needs it.
 
-    control, r, (m, com, central) = robot.control, robot.wheel_radius, robot.pendulum()
-    ml, rolling = m * float(np.linalg.norm(com)), robot.mass + wheel_inertia(robot) / r**2
+    control, r, m, (ml, masses) = robot.control, robot.wheel_radius, robot.pendulum()[0], pendulum_masses(robot)
     # Pitch acceleration and wheel acceleration per pitch, and per torque on each wheel.
-    by_pitch, by_torque = np.linalg.solve(
-        [[central[1, 1] + ml**2 / m, ml], [ml, rolling]], [[ml * GRAVITY, -2], [0, 2 / r]]
-    ).T
+    by_pitch, by_torque = np.linalg.solve(masses, [[ml * GRAVITY, -2], [0, 2 / r]]).T
     system = np.zeros((4, 4))
     system[0, 1], system[1:3, 0], system[1:3, 3] = 1.0, by_pitch, by_torque
     A, B = np.hsplit(expm(system / control.rate)[:3], [3])

@@ -55,7 +55,9 @@ def assemble(
         angles = leg_angles(model, side, option.extending)
         misfit = sum(np.abs(np.angle(np.exp(1j * (angles[:, j] - angle)))) for j, angle in hinted)
         distance = np.abs(option.extending - hints.get(hip.name, hip.drawn)).min()
-        evidence = 7.0 * (option.branch == saved) - (1.0 if saved else 0.05) * distance - 30.0 * np.min(misfit)
+        # A pose that is assembled is likely a standing one, whichever way the model's z points.
+        remoteness = distance + 4.0 * min(distance, 1.0) if saved else 0.05 * distance
+        evidence = 11.0 * (option.branch == saved) - remoteness - 30.0 * np.min(misfit)
         return float(evidence + np.log(option.travel) + (option.down * np.conj(down)).real)
 
     best = max(options, key=merit)

@@ -68,6 +68,8 @@ class RobotFile:
     wheel_speed: Positive | None = None  # rad/s
     hip_friction: NonNegative = 0.0  # N m
     wheel_friction: NonNegative = 0.0  # N m
+    hip_damping: NonNegative | None = None  # N m s / rad
+    wheel_damping: NonNegative | None = None
     hip_armature: Armature | None = None  # kg m^2: the rotor's inertia times the gear ratio squared
     wheel_armature: Armature | None = None
     links: tuple[LinkEntry, ...] = ()

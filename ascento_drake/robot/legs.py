@@ -13,6 +13,7 @@ from ascento_drake.robot.tree import Joint, Loop, Tree, Vector
 SIDES = ("left", "right")
 MAX_SKEW = 0.09  # rad: axes that should be parallel may differ by this much
 _SAME_HINGE = 1e-3  # m
+_DUMMY = 5e-4  # Of the robot's mass.
 _ONLY = "Only four-bar legs with one motor each can be controlled."
 
 
@@ -83,7 +84,11 @@ def _side(tree: Tree, link: str, point: Vector, hip: Joint) -> list[Joint]:
 
 def _no_loop(tree: Tree, hip: Joint, wheel: Joint, place: Place) -> InputError:
     """Tells a linkage that was left open from a leg that has none, by the joints on the way to no wheel."""
+    parents, mass = {joint.parent for joint in tree.joints.values()}, sum(link.mass for link in tree.links.values())
+    dummies = {name for name, link in tree.links.items() if name not in parents and link.mass < _DUMMY * mass}
     hinges = [joint for joint in tree.joints.values() if joint.kind == "revolute"]
+    if len(with_mass := [joint for joint in hinges if joint.child not in dummies]) >= 8:
+        hinges = with_mass  # The others only mark where a loop is cut.
     per_leg = sum(np.linalg.norm(np.cross(joint.axis, hip.axis)) < MAX_SKEW for joint in hinges) // 2 - 1
     mend = "give the hinge that the model leaves out: {link: A, point: [x, y, z], other_link: B}, for each leg."
     if per_leg == 3:

@@ -5,15 +5,18 @@ from typing import Any
 import numpy as np
 
 from ascento_drake.jit.records import Array
+from ascento_drake.robot.file import ImuEntry
+from ascento_drake.robot.formats.parts import names_an_imu
 from ascento_drake.robot.hull import hull
 from ascento_drake.robot.legs import SIDES
 from ascento_drake.robot.linkage import planar
-from ascento_drake.robot.model import BASE, GRAVITY, JOINTS, RODS, SHANKS, THIGHS, WHEELS
+from ascento_drake.robot.model import BASE, GRAVITY, JOINTS, RODS, SHANKS, THIGHS, WHEEL_JOINTS, WHEELS
 from ascento_drake.robot.robot import Robot, hip_load, hip_statics
 from ascento_drake.robot.stroke import hinges, poses, transmission
 from ascento_drake.robot.transforms import about, apply
 
 _TIGHT = 0.8  # A hip that needs more of its torque than this just to stand has little left to move with.
+_ROUND = {1.0, 10.0, 100.0, 1000.0}
 _LEAST_TILT, _LOW_TILT = 0.02, 0.15  # rad: the greatest tilt that the wheel motors can hold
 
 
@@ -32,6 +35,7 @@ def review(robot: Robot) -> dict[str, Any]:
         "root_link": robot.parsed.tree.root,
         "forward": robot.X_BR[0, :3].tolist(),
         "up": robot.X_BR[2, :3].tolist(),
+        "imu": _imu(robot),
         "track": robot.track,
         "wheel_radius": robot.wheel_radius,
         "height": heights,
@@ -122,8 +126,7 @@ def _judge(robot: Robot) -> tuple[list[str], list[str]]:
     if tilt < _LOW_TILT:
         weak = f"The wheel motors can right a tilt of only {max(tilt, 0.0):.3f} rad. Check 'wheel_torque'."
         (problems if tilt < _LEAST_TILT else warnings).append(weak)
-    if robot.wheel_speed and (speed := robot.wheel_speed * robot.wheel_radius) < 0.3 * GRAVITY * robot.time_scale:
-        warnings.append(f"The wheels reach only {speed:.2f} m/s, too slow to catch a push. Check 'wheel_speed'.")
+    warnings += _sluggish_wheels(robot)
     if robot.track < 0.35 * robot.height_range[1]:
         warnings.append(f"The track of {robot.track:.3f} m is narrow for its height: it tips over sideways easily.")
     if (swing := np.ptp([_tilt(robot, height) for height in heights])) > 0.5:
@@ -131,6 +134,30 @@ def _judge(robot: Robot) -> tuple[list[str], list[str]]:
             f"The base must pitch by {swing:.2f} rad over the stroke to keep its balance. Check the drawing."
         )
     return problems, warnings
+
+
+def _sluggish_wheels(robot: Robot) -> list[str]:
+    found, r, catching = [], robot.wheel_radius, GRAVITY * robot.time_scale
+    damping, armature = (values[list(WHEEL_JOINTS)].max() for values in (robot.model.damping, robot.model.armature))
+    if robot.wheel_speed and (speed := robot.wheel_speed * r) < 0.3 * catching:
+        found.append(f"The wheels reach only {speed:.2f} m/s, too slow to catch a push. Check 'wheel_speed'.")
+    if damping and (speed := r * robot.torque_limits[2:].min() / damping) < catching:
+        found.append(
+            f"The wheel joints' damping of {damping:g} N m s/rad takes all of their torque at {speed:.2f} m/s, too "
+            "slow to catch a push. If it is only a default of the model's, give 'wheel_damping'."
+        )
+    if (mass := 2.0 * armature / r**2) > 0.5 * robot.mass:
+        found.append(
+            f"The wheels' armature of {armature:g} kg m^2 is as hard to accelerate as {mass:.3g} kg more. If it is "
+            "only a default of the model's, give 'wheel_armature'."
+        )
+    return found
+
+
+def _imu(robot: Robot) -> dict[str, Any]:
+    """Which of its axes point forwards and up."""
+    R_BI = robot.model.R_BI
+    return {"link": robot.file.imu.link or robot.parsed.tree.root, "forward": R_BI[0].tolist(), "up": R_BI[2].tolist()}
 
 
 def _suspicions(robot: Robot) -> list[str]:
@@ -149,4 +176,17 @@ def _suspicions(robot: Robot) -> list[str]:
         found.append(f"The wheel's shapes have a radius of {drawn:.4f} m, not {r:g}. Check 'wheel_radius'.")
     if np.arccos(min(np.abs(robot.X_BR[2, :3]).max(), 1.0)) > 0.3:
         found.append("No axis of the root link is near upright when it balances. Check the base's centre of mass.")
+    limits = set(robot.torque_limits.tolist())
+    if len(limits) == 1 and limits < _ROUND and not (robot.file.hip_torque or robot.file.wheel_torque):
+        found.append(
+            f"Hips and wheels all have a limit of {limits.pop():g} N m, as exporters write it. "
+            "Give 'hip_torque' and 'wheel_torque'."
+        )
+    for name, link in robot.parsed.tree.links.items() if robot.file.imu == ImuEntry() else ():
+        turned = np.trace(link.rotation) < 1.0 + 2.0 * np.cos(0.02)
+        if turned and robot.body_of[name] == BASE and names_an_imu(name):
+            found.append(
+                f"'{name}' is turned against the root link, whose frame the IMU is taken to have. "
+                f"If the IMU is there, add 'imu: {{link: {name}}}'."
+            )
     return found

@@ -11,7 +11,7 @@ import numpy as np
 from ascento_drake.files.schema import Place
 from ascento_drake.jit.records import Array, Record, fields
 from ascento_drake.robot.file import RobotFile
-from ascento_drake.robot.model import BODIES, GRAVITY, HIP_JOINTS, MODEL, Q_JOINTS, WHEELS
+from ascento_drake.robot.model import BODIES, GRAVITY, HIP_JOINTS, MODEL, Q_JOINTS, WHEEL_JOINTS, WHEELS
 from ascento_drake.robot.settings import ControlSettings, overlay
 from ascento_drake.robot.solids import lump
 from ascento_drake.robot.stroke import leg_angles, poses
@@ -76,6 +76,12 @@ class Robot:
     def time_scale(self) -> float:
         """sqrt(height / g) in seconds, which motions of similar robots scale with."""
         return float(np.sqrt(self.standing_height / GRAVITY))
+
+    @property
+    def useful_wheel_speed(self) -> float:
+        """rad/s: the motors' top speed, or that at which damping takes half of their torque."""
+        drag = float((self.model.damping[list(WHEEL_JOINTS)] / self.torque_limits[2:]).max())
+        return min(self.wheel_speed or np.inf, 0.5 / drag if drag else np.inf)
 
     @property
     def track(self) -> float:

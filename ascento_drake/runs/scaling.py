@@ -30,7 +30,7 @@ def _sizes(robot: Robot) -> dict[str, float]:
         "yaw_rate": limits.yaw_rate,
         "lateral": limits.lateral_acceleration,
         "traction": traction(robot),
-        "impulse": robot.mass * traction(robot) * robot.time_scale,
+        "impulse": robot.mass * min(traction(robot) * robot.time_scale, robot.useful_wheel_speed * robot.wheel_radius),
         "stroke": robot.height_range[1] - robot.height_range[0],
         "height": robot.standing_height,
         "radius": robot.wheel_radius,

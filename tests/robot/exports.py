@@ -24,6 +24,7 @@ BODIES = {  # mass, x and z of its centre, moments
     "tyre": (0.5, (0.001, -0.238), (7e-4, 1.2e-3, 7e-4)),
 }
 MASS = 6.32
+SPRING = "<dynamics><spring_stiffness>{}</spring_stiffness><spring_reference>{}</spring_reference></dynamics>"
 MOMENTS = ("xx", "yy", "zz", "xy", "xz", "yz")
 TREES = {  # By the hinge that is cut: joint, parent, child.
     "knee": ["hip base thigh", "inner thigh shank", "pin base rod"],
@@ -48,7 +49,7 @@ def turn(axis, angle):
 class Export:
     kind: str = "urdf"
     cut: str = "knee"
-    loop: str = "ball"  # ball, balls, file; for SDFormat joint; for MJCF anchor or sites
+    loop: str = "ball"  # ball, balls, file; for URDF and SDFormat joint; for MJCF anchor or sites
     base: tuple = (0.0, 0.0, 0.0)  # Roll, pitch and yaw of the root link when standing.
     seed: int | None = None  # Turns the link frames, and mirrors some axes.
     zeros: float = 0.0  # How far each joint's zero may be from standing.
@@ -131,7 +132,16 @@ class Export:
             tag = "drake:ball_constraint"
             lines.append(f'<{tag}><{tag}_body_A name="{a}"/><{tag}_p_AP value="{p}"/>')
             lines.append(f'<{tag}_body_B name="{b}"/><{tag}_p_BQ value="{q}"/></{tag}>')
-        return "\n".join([*lines, "</robot>"])
+        return "\n".join([*lines, *(f"<gazebo>{joint}</gazebo>" for joint in self.closing_joints()), "</robot>"])
+
+    def closing_joints(self):
+        for side, (a, b), point in self.cuts if self.loop == "joint" else ():
+            sprung = SPRING.format(STIFFNESS, REST) * (self.spring and self.cut == "inner")
+            yield (
+                f'<joint name="{self.cut}_{side}" type="revolute"><parent>{a}</parent><child>{b}</child>'
+                f"<pose>{text(self.local(b, point))} 0 0 0</pose>"
+                f"<axis><xyz>{text(self.frames[b][0][1])}</xyz>{sprung}</axis></joint>"
+            )
 
     def sdf(self):
         lines, above = ['<sdf version="1.9"><model name="export">'], {j["child"]: j for j in self.joints.values()}
@@ -143,20 +153,15 @@ class Export:
             moments = "".join(f"<i{k}>{v:.15g}</i{k}>" for k, v in zip(MOMENTS, inertia, strict=True))
             lines.append(f'<link name="{link}">{pose}<inertial><pose>{text(com)} 0 0 0</pose><mass>{mass}</mass>')
             lines.append(f"<inertia>{moments}</inertia></inertial></link>")
-        spring = "<dynamics><spring_stiffness>{}</spring_stiffness><spring_reference>{}</spring_reference></dynamics>"
         for name, joint in self.joints.items():
             limit = f"<effort>{self.effort(name) or 0}</effort>"
             if name.startswith("hip") and self.limits:
                 limit += "<lower>{}</lower><upper>{}</upper>".format(*self.angles(name, HIP_RANGE))
-            sprung = spring.format(STIFFNESS, *self.angles(name, REST)) * (self.spring and name.startswith("inner"))
+            sprung = SPRING.format(STIFFNESS, *self.angles(name, REST)) * (self.spring and name.startswith("inner"))
             lines.append(f'<joint name="{name}" type="revolute"><parent>{joint["parent"]}</parent>')
             lines.append(f"<child>{joint['child']}</child><axis><xyz>{text(joint['axis'])}</xyz>")
             lines.append(f"<limit>{limit}</limit>{sprung}</axis></joint>")
-        for side, (a, b), point in self.cuts if self.loop == "joint" else ():
-            sprung = spring.format(STIFFNESS, REST) * (self.spring and self.cut == "inner")
-            lines.append(f'<joint name="{self.cut}_{side}" type="revolute"><parent>{a}</parent><child>{b}</child>')
-            lines.append(f"<pose>{text(self.local(b, point))} 0 0 0</pose>")
-            lines.append(f"<axis><xyz>{text(self.frames[b][0][1])}</xyz>{sprung}</axis></joint>")
+        lines += self.closing_joints()
         for a, p, b, q in self.balls():
             tag = "drake:ball_constraint"
             values = {"body_A": a, "p_AP": p, "body_B": b, "p_BQ": q}

@@ -12,7 +12,7 @@ from ascento_drake.robot.review import review
 from tests.robot.exports import MASS, TREES, Export, physique
 from tests.support import ROOT, both_plants, record
 
-WAYS = ["urdf ball", "urdf balls", "urdf file", "sdf ball", "sdf joint", "mjcf anchor", "mjcf sites"]
+WAYS = ["urdf ball", "urdf balls", "urdf file", "sdf ball", "sdf joint", "mjcf anchor", "mjcf sites", "urdf joint"]
 
 
 @pytest.fixture(scope="module")

@@ -19,6 +19,7 @@ from ascento_drake.robot.formats.parts import (
     colour,
     filled,
     has_size,
+    names_an_imu,
     rating,
     together,
 )
@@ -60,6 +61,7 @@ class _Reader:
         self._motors()
         self._equalities()
         self._keyframe()
+        self._imu_sites()
         for tendon in self._section("tendon", "spatial", "fixed"):
             self._parts.note("Tendons are not read: {}. Give springs under 'springs'.", tendon.get("name", tendon.tag))
         if (total := self._settings.compiler.number("settotalmass", -1.0)) > 0:
@@ -219,6 +221,15 @@ class _Reader:
                 self._parts.pins.append(Pin(a, X_A[:3, 3], b, X_B[:3, 3]))
             else:
                 self._parts.add_joint(node, Joint(f"weld ({index})", a, b), X_A @ np.linalg.inv(X_B))
+
+    def _imu_sites(self) -> None:
+        """Each becomes a link without mass, which the robot file's `imu` can name."""
+        sensors = self._section("sensor", "gyro", "accelerometer", "framequat")
+        sensed = {node.get("site") or node.get("objname") for node in sensors}
+        for name, (body, X) in self._sites.items():
+            if name and (name in sensed or names_an_imu(name)) and name not in self._parts.links:
+                self._parts.add_link(self._root, name, MASSLESS)
+                self._parts.add_joint(self._root, Joint(f"{name} (site)", body, name), X)
 
     def _keyframe(self) -> None:
         """The first keyframe is usually a standing pose, which tells how the legs assemble."""

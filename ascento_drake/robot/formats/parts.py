@@ -1,6 +1,7 @@
 """What a reader collects from a model, before it is joined into a tree. Each part is in its own link's frame."""
 
 import dataclasses
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -93,6 +94,13 @@ class Parts:
         if edge := self.edges.get(name):
             self.edges[name] = Edge(dataclasses.replace(edge.joint, **values), edge.X_PC)
 
+    def pose_at_zero(self, link: str) -> Array:
+        """In the link at the top of its joints. Of two joints that lead to a link, the first counts."""
+        above, X = {edge.joint.child: edge for edge in reversed(self.edges.values())}, np.eye(4)
+        while edge := above.pop(link, None):
+            link, X = edge.joint.parent, edge.X_PC @ X
+        return X
+
     def link(self, node: Node, name: str) -> str:
         if name not in self.links:
             raise node.error(f"unknown link '{name}'. {suggest(name, self.links)}")
@@ -135,6 +143,10 @@ class Parts:
     def note_friction(self, joint: str, friction: float) -> None:
         if friction:
             self.note("Dry friction in {} is not read. For motors, give hip_friction and wheel_friction.", joint)
+
+
+def names_an_imu(name: str) -> bool:
+    return bool(re.search(r"(?<![A-Za-z])[Ii]mu|IMU|Imu", name))
 
 
 def has_size(solid: Solid) -> bool:

@@ -61,7 +61,7 @@ def _values(node: Node) -> Array:
     return values if node.get("degrees") in ("true", "1") else np.r_[values[:3], node.radians(values[3:])]
 
 
-def _pose(node: Node) -> Array:
+def sdf_pose(node: Node) -> Array:
     position, turn = np.split(_values(node), [3])
     if len(turn) == 4:
         return pose(position, from_quaternion(np.roll(turn, 1)))
@@ -117,15 +117,14 @@ def _link_of(name: str, model: Node) -> str:
     return name
 
 
-def _read_joint(node: Node, model: Node, scope: str, parts: Parts) -> Element:
-    """Returns the joint for the skeleton."""
-    name, kind, axis = node.word("name"), node.word("type").lower(), node.child("axis")
-    limit, dynamics = axis.child("limit"), axis.child("dynamics")
+def sdf_joint(node: Node, name: str, parent: str, child: str, kind: str) -> Joint:
+    """All but its place and axis."""
+    kind, limit, dynamics = kind.lower(), node.child("axis", "limit"), node.child("axis", "dynamics")
     lower, upper = limit.number("lower", -1e16), limit.number("upper", 1e16)
-    joint = Joint(
-        scope + name,
-        scope + _link_of(node.word("parent"), model),
-        scope + _link_of(node.word("child"), model),
+    return Joint(
+        name,
+        parent,
+        child,
         {"continuous": "revolute", "universal": "ball"}.get(kind, kind),
         **(angle_limits(node, lower, upper) if kind == "revolute" else {}),
         effort=rating(limit.number("effort", 0.0)),
@@ -135,8 +134,15 @@ def _read_joint(node: Node, model: Node, scope: str, parts: Parts) -> Element:
         damping=dynamics.amount("damping"),
         armature=node.amount("drake:rotor_inertia") * node.number("drake:gear_ratio", 1.0) ** 2,
     )
+
+
+def _read_joint(node: Node, model: Node, scope: str, parts: Parts) -> Element:
+    """Returns the joint for the skeleton."""
+    name, kind, axis = node.word("name"), node.word("type").lower(), node.child("axis")
+    parent, child = (scope + _link_of(node.word(end), model) for end in ("parent", "child"))
+    joint = sdf_joint(node, scope + name, parent, child, kind)
     parts.add_joint(node, joint)
-    parts.note_friction(joint.name, dynamics.number("friction", 0.0))
+    parts.note_friction(joint.name, axis.child("dynamics").number("friction", 0.0))
     bare = _bare(node, type="fixed" if kind == "fixed" else "revolute")
     bare.set("name", name + JOINT_MARK * (scope + name in parts.links))
     for end in ("parent", "child"):
@@ -154,7 +160,7 @@ def _read_link(link: Node, name: str, parts: Parts, frames: dict[str, Frame]) ->
         frame = node.child("pose").word("relative_to", "")
         if frame and _probe(name, frame) not in frames:
             raise node.error("relative_to needs SDFormat 1.7. Raise the file's version.")
-        return (frames[_probe(name, frame)][1] if frame else np.eye(4)) @ _pose(node.child("pose"))
+        return (frames[_probe(name, frame)][1] if frame else np.eye(4)) @ sdf_pose(node.child("pose"))
 
     given, fillings = link.child("inertial"), []
     for node in link.all("visual", "collision"):

@@ -1,5 +1,6 @@
 """URDF, with the additions that Drake, Gazebo and MuJoCo users make to it."""
 
+import dataclasses
 from xml.etree.ElementTree import Element, SubElement
 
 import numpy as np
@@ -7,10 +8,11 @@ import numpy as np
 from ascento_drake.jit.records import Array
 from ascento_drake.robot.formats.markup import Node
 from ascento_drake.robot.formats.parts import Parts, Pin, angle_limits, colour, inertial, rating
+from ascento_drake.robot.formats.sdf import sdf_joint, sdf_pose
 from ascento_drake.robot.formats.skeleton import read_drake_tags, resolve
 from ascento_drake.robot.solids import Solid, sphere, tube
 from ascento_drake.robot.transforms import from_rpy, pose
-from ascento_drake.robot.tree import Joint
+from ascento_drake.robot.tree import Joint, vector
 
 _KINDS = (
     "revolute",
@@ -120,21 +122,30 @@ def _read_joint(node: Node, parts: Parts) -> Element:
     return bare
 
 
+def _read_gazebo_joint(node: Node, parts: Parts) -> None:
+    """A joint in SDFormat, which closes a loop."""
+    ends = [node.child(end).get("link") or node.word(end, "world") for end in ("parent", "child")]
+    if "world" in ends:
+        return
+    parent, child = (parts.link(node, end) for end in ends)
+    X_RC = parts.pose_at_zero(child)
+    X_PC, X_CJ = np.linalg.solve(parts.pose_at_zero(parent), X_RC), sdf_pose(node.child("pose"))
+    if parts.link(node, frame := node.child("pose").get("relative_to") or child) not in ends:
+        raise node.error(f"its pose is relative to '{frame}'. Give it relative to its child or parent.")
+    X_CJ = X_CJ if frame == child else np.linalg.solve(X_PC, X_CJ)
+    in_model = node.child("axis").word("use_parent_model_frame", "") in ("true", "1")
+    axis = (X_RC.T if in_model else X_CJ)[:3, :3] @ node.child("axis").direction("xyz", "0 0 1")
+    joint = sdf_joint(node, node.word("name", f"{parent} to {child}"), parent, child, node.word("type", "revolute"))
+    parts.add_joint(node, dataclasses.replace(joint, origin=vector(X_CJ[:3, 3]), axis=vector(axis)), X_PC)
+
+
 def _read_other_tags(robot: Node, parts: Parts) -> None:
     for gazebo in robot.all("gazebo"):
         if gazebo.all("springStiffness"):
             stiffness, rest = gazebo.amount("springStiffness"), gazebo.number("springReference", 0.0)
             parts.change_joint(gazebo.word("reference", ""), stiffness=stiffness, rest_angle=rest)
         for node in gazebo.all("joint"):
-            ends = [node.child(end).get("link") or node.word(end, "world") for end in ("child", "parent")]
-            if "world" not in ends and node.get("type") != "fixed":
-                child, parent = (parts.link(node, end) for end in ends)
-                point, frame = node.numbers("pose", "0 0 0 0 0 0", 6)[:3], node.child("pose").get("relative_to")
-                if frame and parts.link(node, frame) != child:
-                    if frame != parent:
-                        raise node.error(f"its pose is relative to '{frame}'. Give it relative to its child or parent.")
-                    child, parent = parent, child
-                parts.pins.append(Pin(child, point, parent))
+            _read_gazebo_joint(node, parts)
     for node in robot.child("mujoco", "equality").all("connect"):
         link, other = (parts.link(node, node.word(key)) for key in ("body1", "body2"))
         parts.pins.append(Pin(link, node.numbers("anchor"), other))

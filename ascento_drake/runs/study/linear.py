@@ -9,7 +9,7 @@ import numpy as np
 from pydrake.systems.primitives import LinearSystem
 
 from ascento_drake.control.reference import PLANNER
-from ascento_drake.control.tuning import planner_settings, wheel_inertia
+from ascento_drake.control.tuning import pendulum_masses, planner_settings
 from ascento_drake.dynamics.loops import LOOP_ROWS
 from ascento_drake.dynamics.staging import true_model
 from ascento_drake.dynamics.world import Ground, World
@@ -140,7 +140,6 @@ def hold_legs(model: Linearization) -> Linearization:
 
 def pendulum_pole_and_zero(robot: Robot, height: float | None = None) -> tuple[float, float]:
     """rad/s: the lumped pendulum's unstable pole, and its zero from the wheels' torque to the speed."""
-    (m, com, central), r = robot.pendulum(height), robot.wheel_radius
-    ml = m * math.hypot(com[0], com[2])
-    I, rolling = central[1, 1] + ml**2 / m, robot.mass + wheel_inertia(robot) / r**2
-    return math.sqrt(ml * GRAVITY / (I - ml**2 / rolling)), math.sqrt(ml * GRAVITY / (I + ml * r))
+    ml, M = pendulum_masses(robot, height)
+    pole, zero = M[0, 0] - M[0, 1] ** 2 / M[1, 1], M[0, 0] + M[0, 1] * robot.wheel_radius
+    return math.sqrt(ml * GRAVITY / pole), math.sqrt(ml * GRAVITY / zero)
