@@ -134,3 +134,23 @@ def test_coarse_late_and_uneven_stamps_add_up_to_the_time_that_passed(robot, sho
         controller.step(dataclasses.replace(sensed, time=stamp * robot.period))
         total += controller.signal("estimate").dt
     assert total == pytest.approx(6 * robot.period)
+
+
+AT_REST = Measurement(0.0, [1, 0, 0, 0], [0, 0, 0], [0, 0, 9.81], [0] * 4, [0] * 4)
+
+
+def test_a_made_up_reading_is_not_taken_for_being_picked_up(robot):
+    controller = Controller(robot)
+    for _ in range(800):
+        torques = controller.step(AT_REST, Command(height=0.25))
+    assert controller.fault is None and torques[:2].all()
+
+
+@pytest.mark.parametrize(("rate", "fault"), [(0.1, None), (6.0, "fall")])
+def test_stand_clears_a_fall_once_the_robot_is_held_upright_and_still(robot, rate, fault):
+    controller = Controller(robot)
+    for _ in range(3):
+        controller.step(dataclasses.replace(AT_REST, orientation=[0.8, 0, 0.6, 0]))
+    assert controller.fault == "fall"
+    controller.step(dataclasses.replace(AT_REST, angular_velocity=[0, rate, 0]), Command(stand=True))
+    assert (controller.fault, controller.signal("reference").phase) == (fault, 0)

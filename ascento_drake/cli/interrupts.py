@@ -77,8 +77,8 @@ def until_interrupted() -> Iterator[list[BaseException]]:
     try:
         yield interrupts
     except (KeyboardInterrupt, Exception) as error:
-        if _request.number is None and not isinstance(error, KeyboardInterrupt):
-            raise
+        if isinstance(error, OSError) or (_request.number is None and not isinstance(error, KeyboardInterrupt)):
+            raise  # A log that could not be closed is news, also after an interrupt.
         interrupts.append(error)
         traceback.clear_frames(error.__traceback__)  # Frees what is half built, while its complaints are held back.
         _request.withdraw()

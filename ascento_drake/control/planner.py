@@ -41,11 +41,16 @@ def _pitch(limits: Record, now: Record) -> float:
 
 
 @part
+def _if_still(limits: Record, now: Record) -> float:
+    return ACCEPTED if norm(vec(now.u[3:])) * limits.time_scale < 0.1 else MOVING
+
+
+@part
 def _may_get_up(limits: Record, now: Record) -> float:
     level = abs((rotation_of(now.q[3:]) @ basis(1))[2]) < math.sin(_ON_ITS_SIDE)
     if not (level and -_UPSIDE_DOWN < limits.knees * _pitch(limits, now) < _PAST_ITS_KNEES):
         return HELPLESS
-    return ACCEPTED if norm(vec(now.u[3:])) * limits.time_scale < 0.1 else MOVING
+    return _if_still(limits, now)
 
 
 @part
@@ -53,8 +58,9 @@ def _consider_standing(limits: Record, now: Record, reference: Record) -> None:
     reference.stand = ACCEPTED if limits.manoeuvres else UNSUPPORTED
     if reference.phase == LOWERING:
         enter(reference, BALANCING)
-    elif not now.enabled and tilt_of(now.q[3:]) < limits.upright_angle:
-        return  # It is up already, and would topple while it folded its legs. The supervisor arms it.
+    elif limits.manoeuvres and not now.enabled and tilt_of(now.q[3:]) < limits.upright_angle:
+        # It is up already, and would topple while it folded its legs. The supervisor arms it.
+        reference.stand = _if_still(limits, now)
     elif limits.manoeuvres and (not now.enabled or SETTLING <= reference.phase <= RESTING):
         reference.stand = _may_get_up(limits, now)
         if reference.stand == ACCEPTED or (now.enabled and reference.stand == MOVING):

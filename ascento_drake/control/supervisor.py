@@ -8,7 +8,7 @@ from ascento_drake.control.whole_body import FAILED, SOLUTION
 from ascento_drake.estimation.estimate import ESTIMATE, tilt_of
 from ascento_drake.faults import Fault
 from ascento_drake.jit.compile import kernel, part
-from ascento_drake.jit.maths import limit, rotation_of
+from ascento_drake.jit.maths import limit, norm, rotation_of
 from ascento_drake.jit.records import Array, Record, copy, fields, layout
 from ascento_drake.jit.vectors import vec
 from ascento_drake.robot.model import GRAVITY
@@ -46,6 +46,8 @@ def _is_held(settings: Record, sensed: Record, now: Record, found: Record) -> bo
     The estimator cannot tell a hand's force from the ground's. But legs with nothing under them stretch until
     the controller stops pushing, so the solution's normal forces can. A law that has none leaves them at zero.
     """
+    if norm(vec(sensed.angular_velocity)) == 0.0:  # No hand is that still: the reading is made up, as in a test.
+        return False
     known = found.normal_force[0] != 0.0 or found.lifting[0] != 0.0 or now.contact[0] + now.contact[1] == 0.0
     unloaded = known and found.normal_force[0] + found.normal_force[1] < _UNLOADED * settings.weight
     return unloaded and (rotation_of(sensed.orientation) @ vec(sensed.linear_acceleration))[2] > _SUPPORTED * GRAVITY

@@ -102,7 +102,7 @@ class PythonCanLink:
         try:
             self._bus.send(message, timeout=0)
         except (self._can.CanError, OSError) as error:
-            if getattr(error, "error_code", None) == errno.ENOBUFS:
+            if getattr(error, "error_code", None) == errno.ENOBUFS or "buffer full" in str(error):
                 return False
             raise self._lost(error) from error
         return True

@@ -6,7 +6,7 @@ from ascento_drake.dynamics.kinematics import KINEMATICS, point_velocity
 from ascento_drake.dynamics.rolling import axle, contact_point
 from ascento_drake.estimation.estimate import ESTIMATE, ESTIMATOR, read_sensors
 from ascento_drake.estimation.ground import GROUND, assume_level_ground, detect_contact, track_friction, track_slope
-from ascento_drake.estimation.kalman import BIAS, FILTER, UPDATE_WORK, correct, predict, start
+from ascento_drake.estimation.kalman import BIAS, FILTER, UPDATE_WORK, correct, doubt, predict, start
 from ascento_drake.estimation.loads import LOADS_WORK, wheel_loads
 from ascento_drake.jit.compile import kernel, part
 from ascento_drake.jit.maths import basis, clip, limit, norm, rotation_of, unit
@@ -24,6 +24,7 @@ _BUMP = 0.15  # How much longer the way over a bump may be than the way along th
 _IMU_DELAY, _IMU_MISPLACED = 0.015, 0.15  # In s and in heights: what does not yet pass for slip.
 _LONGEST_SLIP = 0.4  # s. By then the inertial speed is the less trustworthy one.
 _GYRO_TIME, _MOST_GYRO_BIAS = 5.0, 0.05  # s, rad/s
+_JOLT = 2.0 * GRAVITY  # Angular acceleration times height, beyond what driving gives.
 _LYING = 0.7  # The cosine of a tilt from which the body may touch the ground.
 
 
@@ -36,6 +37,16 @@ def _learn_gyro_bias(old: Record, new: Record) -> None:
     error = R_WB.T @ ((0.5 * new.dt) * (vec(old.u[3:]) + vec(new.u[3:])) - turned)
     for i in range(3):
         new.gyro_bias[i] = limit(old.gyro_bias[i] + limit(error[i], 0.01) / _GYRO_TIME, _MOST_GYRO_BIAS)
+
+
+@part
+def _missed_blow(settings: Record, old: Record, new: Record) -> float:
+    """m/s that the accelerometer may have missed, going by the jolt that the gyro saw.
+
+    It saturates, is filtered, or samples on both sides of a short blow. The wheels would then seem to slip.
+    """
+    height = settings.speed_scale**2 / GRAVITY
+    return 2.0 * max(height * norm(vec(new.u[3:]) - vec(old.u[3:])) - _JOLT * new.dt, 0.0)
 
 
 @part
@@ -71,8 +82,7 @@ def _use_wheel(model: Record, settings: Record, side: int, to_base: Vec3, state:
     # Friction opposes slip. Where it seems to drive it, or the slip does not end, the filter is what is wrong.
     absurd = new.slipping[side] and math.copysign(1.0, slip) * ground.traction[side] > 0.15 * settings.weight
     if absurd or min(ground.slip_time[0], ground.slip_time[1]) > _LONGEST_SLIP:
-        f.P[0, 0] += slip**2
-        f.P[1, 1] += slip**2
+        doubt(f, slip)
     if not new.slipping[side]:
         correct(f, t, -slip, _ROLLING_NOISE * scale + abs(certain) + 2.0 * abs(slip - late_slip), work.update)
     correct(f, cross(n, t), -(cross(n, t) @ sliding), _LATERAL_NOISE * scale, work.update)
@@ -123,6 +133,7 @@ def estimate_with_contacts(
         if not new.enabled or kin.R[BASE, 2, 2] < _LYING:  # Hands or the body take forces that are not the wheels'.
             assume_level_ground(settings, state.ground, new)
         predict(f, R_WB, f_B, norm(f_B - vec(state.specific_force)), new.dt)
+        doubt(f, _missed_blow(settings, old, new))
     put(state.specific_force, f_B)
     new.speed = 0.5 * (
         _use_wheel(model, settings, 0, to_base, state, work) + _use_wheel(model, settings, 1, to_base, state, work)

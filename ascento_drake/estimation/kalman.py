@@ -45,6 +45,13 @@ def predict(f: Record, R_WB: Mat3, specific_force: Vec3, shock: float, dt: float
 
 
 @part
+def doubt(f: Record, speed: float) -> None:
+    """The horizontal velocity may be off by this much more."""
+    f.P[0, 0] += speed**2
+    f.P[1, 1] += speed**2
+
+
+@part
 def correct(f: Record, direction: Vec3, innovation: float, noise: float, work: Record) -> None:
     """One reading of direction . velocity. An outlier counts as if it were off by `noise` (Huber's rule)."""
     P, PH = f.P, work.PH

@@ -104,6 +104,7 @@ def build_controller(robot: Robot, blocks: Iterable[Any] = ()) -> Diagram:
     """The controller: `measurement` and `command` in, `torques` out, and every signal between as an output.
 
     Each system in `blocks` replaces the one that has an output port of the same name. Ports are joined by name.
+    If one of them reads `truth`, as a perfect estimator would, that becomes an input too.
     """
     own = list(blocks)
     estimator = ContactEstimator if robot.control.estimator == "contact" else OdometryEstimator
@@ -119,7 +120,8 @@ def build_controller(robot: Robot, blocks: Iterable[Any] = ()) -> Diagram:
     if "balance" in output_ports(own) and not any(system.HasInputPort("balance") for system in systems):
         raise InputError("Nothing reads 'balance': the law that gives the 'solution' takes none. Use WholeBodyQp.")
     builder = DiagramBuilder()
-    sources = wire_by_name(builder, systems, ["measurement", "command"], (*INNER_SIGNALS, "torques"))
+    inputs = ["measurement", "command", *["truth"] * any(block.HasInputPort("truth") for block in own)]
+    sources = wire_by_name(builder, systems, inputs, (*INNER_SIGNALS, "torques"))
     for name in sorted(sources, key=lambda name: name != "torques"):
         builder.ExportOutput(sources[name], name)
     diagram = builder.Build()

@@ -23,7 +23,7 @@ def _check_outputs(systems: list[Any], signals: Collection[str]) -> None:
             if len(rivals) > 1 and (read or name in signals):
                 raise InputError(f"{' and '.join(rivals)} each have the output '{name}'. Keep one, or rename a port.")
             near = difflib.get_close_matches(name.casefold(), signals, 1, 0.8)
-            if near and name not in signals and not read and not system.HasOutputPort(near[0]):
+            if near and near[0] not in name.split("_") and not read and not system.HasOutputPort(near[0]):
                 raise InputError(f"Nothing reads '{name}' of '{system.get_name()}'. Did you mean '{near[0]}'?")
 
 

@@ -138,3 +138,13 @@ def test_the_exit_status_holds_for_an_interrupt_inside_exec(tmp_path):
 def test_a_run_that_is_interrupted_before_it_began_has_no_summary():
     with pytest.raises(AscentoError, match="Nothing has been simulated"):
         simulation("balance").summary()
+
+
+def test_a_log_that_cannot_be_closed_after_an_interrupt_is_reported(capsys):
+    def job():
+        try:
+            signal.raise_signal(signal.SIGTERM)
+        finally:
+            raise OSError(28, "No space left on device", "run.mcap")
+
+    assert guarded(job) == 1 and "run.mcap: No space left" in capsys.readouterr().err

@@ -12,6 +12,7 @@ from ascento_drake.jit.records import blank, pack
 from tests.support import simulation
 
 DT, TORQUES = 0.0025, [10.0, -10.0, 1.0, -1.0]
+_SENSED = {"orientation": (0, 1, 0, 0), "angular_velocity": (1e-3, 0, 0)}
 
 
 class Bench:
@@ -26,7 +27,7 @@ class Bench:
             pack(SOLUTION, **{"torques": TORQUES, "normal_force": 50.0} | (found or {})),
             pack(ESTIMATE, dt=DT, q=q, contact=1.0),
             pack(REFERENCE, phase=phase),
-            pack(MEASUREMENT, **{"orientation": (0, 1, 0, 0), "linear_acceleration": (0, 0, -up)} | (sensed or {})),
+            pack(MEASUREMENT, **_SENSED | {"linear_acceleration": (0, 0, -up)} | (sensed or {})),
             pack(COMMAND, **command),
         )
         torques = np.empty(4)

@@ -26,13 +26,15 @@ open_python_can("hips", "socketcan", "{CHANNEL}", WallClock())
 class Interface:
     """Queues ten frames, as Linux does by default, and needs `frame_time` for each."""
 
+    when_full = "Failed to transmit: No buffer space available", errno.ENOBUFS
+
     def __init__(self):
         self.clock, self.frame_time, self.sent, self._done_at = LockStepClock(lambda _: None), 130e-6, [], []
 
     def send(self, message, timeout):
         now = self.clock.now()
         if sum(time > now for time in self._done_at) >= 10:
-            raise can.CanOperationError("Failed to transmit: No buffer space available", errno.ENOBUFS)
+            raise can.CanOperationError(*self.when_full)
         self._done_at.append(max([now, *self._done_at]) + self.frame_time)
         self.sent.append(message.arbitration_id)
 
@@ -53,8 +55,9 @@ def interface(monkeypatch):
     return made
 
 
-def test_a_burst_that_is_longer_than_the_queue_gets_through_in_order(interface):
-    link = interface.open()
+@pytest.mark.parametrize("error", [Interface.when_full, ["Transmit buffer full"]])
+def test_a_burst_that_is_longer_than_the_queue_gets_through_in_order(interface, error):
+    link, interface.when_full = interface.open(), error
     for number in range(30):
         link.send(Frame(number, b""))
     link.close()

@@ -4,7 +4,7 @@ import dataclasses
 
 import numpy as np
 import pytest
-from pydrake.systems.framework import DiagramBuilder
+from pydrake.systems.framework import DiagramBuilder, LeafSystem
 from pydrake.systems.primitives import Adder, ConstantVectorSource, DiscreteTimeDelay, MatrixGain
 
 from ascento_drake import MEASUREMENT, ContactEstimator, Simulation, build_controller, load_scenario
@@ -102,4 +102,33 @@ def test_an_imu_that_sits_elsewhere_does_not_pass_for_ice(robot, offset):
     misinformed = dataclasses.replace(robot, vector=robot.vector.copy())
     misinformed.model.p_BI += offset
     simulation = Simulation(*load_scenario("impact", None, {"duration": 3}), [build_controller(misinformed)])
+    assert simulation.record().estimate.friction.min() > 0.3 and not simulation.fell
+
+
+class Clipped(LeafSystem):
+    """An accelerometer that saturates."""
+
+    def __init__(self, most):
+        super().__init__()
+        self.DeclareVectorInputPort("raw", size(MEASUREMENT))
+        self.DeclareVectorOutputPort("clipped", size(MEASUREMENT), self.calc)
+        self.most = most
+
+    def calc(self, context, output):
+        values, force = self.get_input_port().Eval(context).copy(), span(MEASUREMENT, "linear_acceleration")
+        values[force] = values[force].clip(-self.most, self.most)
+        output.set_value(values)
+
+
+@pytest.mark.parametrize(("impulse", "duration"), [(9, 0.0025), (9, 0.01), (-14, 0.02)])
+def test_a_blow_that_saturates_the_accelerometer_does_not_pass_for_ice(impulse, duration):
+    push = {"time": 0.5, "impulse": impulse, "duration": duration}
+    robot, scenario = load_scenario("impact", None, {"pushes": [push], "duration": 2.5, "plant": "multibody"})
+    builder = DiagramBuilder()
+    imu, estimator = builder.AddSystem(Clipped(4 * 9.81)), builder.AddSystem(ContactEstimator(robot))
+    builder.Connect(imu.get_output_port(), estimator.GetInputPort("measurement"))
+    builder.ExportInput(imu.get_input_port(), "measurement")
+    builder.ExportInput(estimator.GetInputPort("status"), "status")
+    builder.ExportOutput(estimator.get_output_port(), "estimate")
+    simulation = Simulation(robot, scenario, [builder.Build()])
     assert simulation.record().estimate.friction.min() > 0.3 and not simulation.fell

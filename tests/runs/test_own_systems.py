@@ -8,6 +8,7 @@ from pydrake.systems.framework import DiagramBuilder, LeafSystem
 
 from ascento_drake import (
     BALANCE,
+    TRUTH,
     BaselineLqr,
     Command,
     InputError,
@@ -95,3 +96,9 @@ def test_a_scenario_made_in_python_runs_as_its_file_would(robot):
     with pytest.raises(InputError, match="Scenario: duration: -1 is out of range"):
         Simulation(robot, dataclasses.replace(made, duration=-1))
     assert build_simulated_robot(robot=robot, scenario=made).HasOutputPort("truth")
+
+
+def test_a_block_may_read_the_truth_and_a_listener_may_have_a_name_like_a_signal(impact):
+    cheat = Zeros("balance")
+    cheat.DeclareVectorInputPort("truth", TRUTH.itemsize // 8)
+    assert Simulation(*impact, [cheat, Zeros("my_estimate")]).run()["fell"]
