@@ -46,7 +46,8 @@ def stand(
     right, also = assemble(model, 1, legs[1], hints, 3.0 * left.down, place)
     around = [float(np.median(assembly.extending)) for assembly in (left, right)]
     for _ in range(_ROUNDS):
-        com = pendulum(model, sum(leg_angles(model, s, np.array([around[s]]))[0] for s in range(2)))[1]
+        angles = [leg_angles(model, s, np.array([around[s]]))[0] for s in range(2)]
+        com = pendulum(model, angles[0] + angles[1])[1]
         X_BR = pose(rotation=about((0, 1, 0), -np.arctan2(com[0], com[2]))) @ X_BR
         vector = write_model(tree, legs, X_BR, file)
         model = fields(vector, MODEL)
