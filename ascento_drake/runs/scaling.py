@@ -1,17 +1,19 @@
 """Scales a scenario written for the reference robot so that it asks as much of another robot."""
 
 import functools
+import math
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from ascento_drake.control.jump import TAKE_OFF
 from ascento_drake.control.reference import PLANNER
 from ascento_drake.control.tuning import knee_direction, planner_settings, traction
 from ascento_drake.jit.records import fields
 from ascento_drake.resources import bundled
 from ascento_drake.robot.load import load_robot
-from ascento_drake.robot.model import BASE
+from ascento_drake.robot.model import BASE, GRAVITY
 from ascento_drake.robot.robot import Robot
 from ascento_drake.robot.settings import ControlSettings
 
@@ -32,10 +34,17 @@ def _sizes(robot: Robot) -> dict[str, float]:
         "traction": traction(robot),
         "impulse": robot.mass * min(traction(robot) * robot.time_scale, robot.useful_wheel_speed * robot.wheel_radius),
         "stroke": robot.height_range[1] - robot.height_range[0],
+        "jump": limits.highest_jump,
         "height": robot.standing_height,
         "radius": robot.wheel_radius,
         "mass": robot.model.mass[BASE],
     }
+
+
+def _ascent(sizes: dict[str, float], clearance: float) -> float:
+    """Roughly the seconds from the crouch to the top of a jump."""
+    launch = math.sqrt(2.0 * GRAVITY * clearance)
+    return 2.0 * TAKE_OFF * sizes["stroke"] / launch + launch / GRAVITY
 
 
 def scale_to_robot(data: dict[str, Any], robot: Robot) -> dict[str, Any]:
@@ -45,6 +54,7 @@ def scale_to_robot(data: dict[str, Any], robot: Robot) -> dict[str, Any]:
         return data
     reference = _reference(path)
     ours, theirs = _sizes(reference), _sizes(robot)
+    leap = next((command for command in data["commands"] if command["jump"] and command["speed"] > 0.0), None)
     k = {name: theirs[name] / ours[name] for name in ours}
     k["yaw_rate"] = min(k["yaw_rate"], k["lateral"] / k["speed"], 1.0)
 
@@ -56,7 +66,17 @@ def scale_to_robot(data: dict[str, Any], robot: Robot) -> dict[str, Any]:
         height = entry["height"] and float(np.interp(entry["height"], reference.height_range, robot.height_range))
         return entry | {"height": height}
 
+    def under_jump(entry: dict[str, Any], command: dict[str, Any]) -> dict[str, Any]:
+        """The same share of the jump that this robot can make, and as far along it."""
+        asked = min(command["jump"], ours["jump"])
+        made = min(asked * k["stroke"], theirs["jump"])
+        later = _ascent(theirs, made) - _ascent(ours, asked) if made else 0.0
+        moved = entry | {"start": entry["start"] + command["speed"] * later}
+        return scaled(moved, height=made / asked, **dict.fromkeys(("start", "length", "ramp_down"), k["speed"]))
+
     def platform(entry: dict[str, Any]) -> dict[str, Any]:
+        if leap and entry["start"] > 0.0 and not entry["ramp_up"]:
+            return under_jump(entry, leap)
         climb = k["speed"] * min(k["traction"], 1.0) if entry["ramp_up"] else np.inf
         rise = climb if entry["side"] == "both" and entry["ramp_up"] else min(k["stroke"], climb)
         return scaled(entry, height=rise, **dict.fromkeys(("start", "length", "ramp_up", "ramp_down"), k["speed"]))
