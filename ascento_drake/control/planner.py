@@ -71,8 +71,11 @@ def _consider_standing(limits: Record, now: Record, reference: Record) -> None:
 @part
 def _sit_or_stand(limits: Record, now: Record, reference: Record) -> None:
     T, phase, waited = limits.time_scale, reference.phase, reference.phase_time / limits.time_scale
-    low, high = limits.height_range[0], limits.height_range[1]
-    folded = reference.height[0] < low + 0.03 * (high - low)
+    # From its front it needs its legs as short as they go. On its knees, that could tip it over onto its front.
+    on_its_front = phase >= FOLDING and limits.knees * _pitch(limits, now) < 0.0
+    low = limits.folded_height if on_its_front else limits.height_range[0]
+    hold_height(limits, 0.0, low, now, reference)
+    folded = reference.height[0] < low + 0.03 * (limits.height_range[1] - low)
     if phase == LOWERING and folded and max(abs(now.speed), abs(reference.speed)) < 0.03 * GRAVITY * T:
         enter(reference, SETTLING)
     elif phase == SETTLING and waited > 8.0:
@@ -107,14 +110,14 @@ def plan(planner: Array, command: Array, estimate: Array, state: Array, new_stat
 
     if reference.phase >= LOWERING:
         drive(limits, 0.0, 0.0, now, reference)
-        hold_height(limits, 0.0, now, reference)
         _sit_or_stand(limits, now, reference)
     elif CROUCHING <= reference.phase <= LANDING:
         drive(limits, reference.speed, 0.0, now, reference)
         continue_jump(limits, now, reference)
     else:
         drive(limits, wish.speed, wish.yaw_rate, now, reference)
-        hold_height(limits, wish.height if wish.height != 0.0 else limits.standing_height, now, reference)
+        height = wish.height if wish.height != 0.0 else limits.standing_height
+        hold_height(limits, height, limits.height_range[0], now, reference)
     lean(limits, now, reference)
     copy(output, new_state)
     copy(new_state[len(output) :], command)

@@ -31,6 +31,7 @@ PLANNER = layout(
     height_rate=(),
     height_range=2,
     standing_height=(),
+    folded_height=(),
     track=(),
     friction=(),
     lean=(),  # Lean per lateral acceleration in g: 0, or a little over 1 for the spinning wheels.
@@ -100,9 +101,9 @@ def lean(limits: Record, now: Record, reference: Record) -> None:
 
 
 @part
-def hold_height(limits: Record, height: float, now: Record, reference: Record) -> None:
-    """The height, kept far enough from the stroke's ends for the legs to differ as they must."""
-    low, high = limits.height_range[0], limits.height_range[1]
+def hold_height(limits: Record, height: float, low: float, now: Record, reference: Record) -> None:
+    """The height, kept far enough from `low` and the stroke's top for the legs to differ as they must."""
+    high = limits.height_range[1]
     leaning = limits.track * abs(math.tan(reference.roll[0] + limits.time_scale * reference.roll[1]))
     room = 0.5 * min(max(abs(now.leg_height[0] - now.leg_height[1]), leaning), high - low)
     target = clip(height, low + room, high - room)

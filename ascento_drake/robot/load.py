@@ -101,6 +101,8 @@ def make_robot(file: RobotFile, parsed: Parsed, path: Path, model_path: Path | N
             joint_names=tuple(joint.name for leg in legs for joint in leg.joints),
             body_of=numbers,
             stroke=stance.stroke,
+            folded_height=stance.folded_height,
+            hip_limits=np.array([_hip_limits(*pair) for pair in zip(legs, stance.stroke, strict=True)]),
             wheel_speed=min((speed for leg in legs if (speed := leg.joints[3].speed)), default=None),
         )
 
@@ -115,6 +117,11 @@ def make_robot(file: RobotFile, parsed: Parsed, path: Path, model_path: Path | N
         easiest = min(heights, key=lambda height: max(hip_load(robot, height), EASY_LOAD))
         return standing_at(float(easiest)) if hip_load(robot, easiest) < 1.0 else robot
     return robot
+
+
+def _hip_limits(leg: Leg, stroke: Array) -> Array:
+    hip, ends = leg.joints[0], stroke[[0, -1], 1]
+    return np.array([hip.lower, hip.upper])[np.argsort(ends)] if has_stops(hip) else ends
 
 
 def _assumptions(tree: Tree, legs: tuple[Leg, Leg], numbers: dict[str, int], guessed: bool) -> list[str]:

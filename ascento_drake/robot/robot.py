@@ -39,6 +39,8 @@ class Robot:
     joint_names: tuple[str, ...]
     body_of: Mapping[str, int]  # By link name.
     stroke: Array  # (2, n, 2): per leg, pairs of height and hip angle, by rising height.
+    folded_height: float  # m. Below `height_range` if the robot has no room to lean there.
+    hip_limits: Array  # (2, 2): per leg, the folded and the stretched hip angle. The stroke may end before them.
     wheel_speed: float | None  # rad/s
 
     def __repr__(self) -> str:

@@ -20,6 +20,7 @@ from ascento_drake.robot.tree import Tree
 
 STOP_MARGIN = 0.03  # The controller keeps this fraction of the stroke away from each end stop.
 _HINGE = 0.08  # A hinge's radius, in thighs.
+_LEAN = 0.45  # rad: about the most that the controller pitches to change speed.
 _ROUNDS = 5  # Upright and standing height depend on each other, weakly.
 
 
@@ -32,6 +33,7 @@ class Stance:
     stroke: Array
     height_range: tuple[float, float]
     standing_height: float
+    folded_height: float
     guessed: bool  # Whether the linkages might close the other way.
 
 
@@ -52,10 +54,12 @@ def stand(
         vector = write_model(tree, legs, X_BR, file)
         model = fields(vector, MODEL)
         stroke = np.array([_stroke(model, s, legs[s], a, around[s], place) for s, a in enumerate((left, right))])
-        low, high = _write_ranges(model, stroke, place)
+        folded, high = _write_ranges(model, stroke, place)
+        leaning = max(_lowest_to_lean(model, side, stroke[side]) for side in range(2))
+        low = max(folded, min(leaning, 0.5 * (folded + high), height or np.inf))
         standing = float(np.clip(height or 0.5 * (low + high), low, high))
         around = [float(np.interp(standing, *stroke[side].T)) for side in range(2)]
-    return Stance(vector, X_BR, stroke, (low, high), standing, guessed and also)
+    return Stance(vector, X_BR, stroke, (low, high), standing, folded, guessed and also)
 
 
 def _first_frame(legs: tuple[Leg, Leg], place: Place) -> Array:
@@ -76,8 +80,7 @@ def _stroke(model: Record, side: int, leg: Leg, assembly: Assembly, around: floa
     assembly.apply(model.linkage[side])
     angles, r = np.linspace(assembly.angles[0], assembly.angles[-1], 401), model.wheel_radius
     at, depths = hinges(model, side, angles), -hubs(model, side, angles)[:, 2]
-    slope, up = np.gradient(depths, angles), _upright(model, side, angles)
-    clearance = r + np.minimum(((at.inner - at.hub) / up).real, ((at.knee - at.hub) / up).real)
+    slope, clearance = np.gradient(depths, angles), _clearance(model, side, angles, 0.0)
     good = (depths > 0.15 * depths.max()) & (clearance > _HINGE * np.abs(at.inner))
     good &= np.abs(slope) > 0.2 * np.median(np.abs(slope[good])) if good.any() else False
     if not has_stops(leg.joints[0]):  # Nothing says that the real leg gets near its extremes.
@@ -92,6 +95,20 @@ def _stroke(model: Record, side: int, leg: Leg, assembly: Assembly, around: floa
     angles = np.linspace(ends[0], ends[1], 201)
     table = np.column_stack([r - hubs(model, side, angles)[:, 2], angles])
     return table if table[0, 0] < table[-1, 0] else table[::-1]
+
+
+def _lowest_to_lean(model: Record, side: int, stroke: Array) -> float:
+    """The height below which a hinge would drag, and keep the robot from leaning as far as it must to brake."""
+    heights, angles = stroke.T
+    radius = _HINGE * np.abs(hinges(model, side, angles).inner)
+    return float(heights[_clearance(model, side, angles, _LEAN) < radius].max(initial=0.0))
+
+
+def _clearance(model: Record, side: int, hip_angles: Array, lean: float) -> Array:
+    """Of the shank's hinges above the ground, with the robot `lean` from its balance in the worse direction."""
+    at = hinges(model, side, hip_angles)
+    arms = (np.array([at.inner, at.knee]) - at.hub) / _upright(model, side, hip_angles)
+    return model.wheel_radius + (np.cos(lean) * arms.real - np.sin(lean) * np.abs(arms.imag)).min(axis=0)
 
 
 def _upright(model: Record, side: int, hip_angles: Array) -> Array:

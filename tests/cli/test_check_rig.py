@@ -132,6 +132,25 @@ def test_a_user_is_led_through_the_moves_and_asked_before_saving(ascento, emulat
     assert status == 0 and error.count("Then press Enter.") == 8 and load_rig(path).entries[2].sign == 1
 
 
+@pytest.mark.parametrize("stops", [(-0.49, 0.6), (-0.66, 0.43)])
+def test_the_zero_is_right_where_the_stroke_ends_before_the_stops(ascento, emulators, edited, monkeypatch, stops):
+    pose_after, model = movers.pose_after, find("robot", "ascento").with_suffix(".urdf")
+    path = edited("emulated_mit", ("\nrobot: ascento", "\nrobot: wide.yaml"))
+    text = find("robot", "ascento").read_text().replace(model.name, str(model))
+    path.with_name("wide.yaml").write_text(f"{text}hip_range: {list(stops)}\n")
+    assert np.ptp(load_rig(path).robot.model.hip_stop[1]) < np.ptp(stops) - 0.05
+
+    def to_the_stops(robot, step):
+        q = pose_after(robot, step)
+        q[Q_JOINTS + np.array(HIP_JOINTS)] = [stops[::-1][end] for end in step.stretched]
+        return q
+
+    monkeypatch.setattr(movers, "pose_after", to_the_stops)
+    status, output, error = ascento("check", path, "--json")
+    assert status == 0, error
+    assert json.loads(output)["found"]["right_hip"]["zero"] == pytest.approx(-1.2, abs=1e-3)
+
+
 def test_a_leg_that_is_let_go_does_not_spoil_a_zero(ascento, emulators, monkeypatch):
     pose_after = movers.pose_after
 

@@ -145,9 +145,11 @@ def _judge_mounting(rig: Rig, upright: Array, tipped: Array, findings: Findings)
 
 def _judge_motor(rig: Rig, joint: int, before: Array, after: Array, findings: Findings) -> None:
     name, entry, robot = JOINTS[joint], rig.entries[joint], rig.robot
-    folded, stretched = robot.stroke[joint % 2, [0, -1], 1]
-    expected = stretched - folded if joint < 2 else math.tau * robot.model.sense[WHEELS[joint % 2]]
     moved = (after - before) / [other.gear_ratio for other in rig.entries]
+    # A leg moves to its hip's limits, unless another joint's end the stroke first.
+    stops = robot.hip_limits[joint % 2], robot.stroke[joint % 2, [0, -1], 1]
+    folded, stretched = min(stops, key=lambda ends: abs(np.ptp(ends) - abs(moved[joint])))
+    expected = stretched - folded if joint < 2 else math.tau * robot.model.sense[WHEELS[joint % 2]]
     share = moved[joint] / expected
     if abs(abs(share) - 1.0) > _TRAVEL_TOLERANCE:
         other = int(np.argmax(np.abs(moved)))
