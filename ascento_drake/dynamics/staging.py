@@ -49,9 +49,14 @@ def _pitched(angle: float) -> Array:
     return RotationMatrix.MakeYRotation(-angle).matrix()
 
 
-def _lane(side: Side, track: float) -> tuple[float, float]:
-    """The middle and the half width of a strip under one wheel or both."""
-    return (0.0, _WIDE) if side == "both" else ((0.9 if side == "left" else -0.9) * track, 0.8 * track)
+def _lane(side: Side, robot: Robot) -> tuple[float, float]:
+    """The middle and the half width of a strip under one wheel or both.
+
+    It keeps clear of the other wheel, which in the MultibodyPlant is as wide as it is high.
+    """
+    track = robot.track
+    edge = float(np.clip(2.0 * robot.wheel_radius - 0.5 * track, 0.1 * track, 0.35 * track))
+    return (0.0, _WIDE) if side == "both" else ((1.0 if side == "left" else -1.0) * (edge + 0.8 * track), 0.8 * track)
 
 
 def _slab(a: tuple[float, float], b: tuple[float, float], depth: float, lane: tuple[float, float]) -> dict:
@@ -76,8 +81,8 @@ def _level(platforms: tuple[Platform, ...], x: float) -> float:
     return max((float(np.interp(x, *_profile(p))) for p in platforms if p.side == "both"), default=0.0)
 
 
-def _platform(platform: Platform, track: float) -> list[dict]:
-    (x, z), lane = _profile(platform), _lane(platform.side, track)
+def _platform(platform: Platform, robot: Robot) -> list[dict]:
+    (x, z), lane = _profile(platform), _lane(platform.side, robot)
     corners = list(zip(x, z, strict=True))
     slabs = [_slab(corners[i], corners[i + 1], z[1] + 0.05, lane) for i in range(3) if x[i + 1] > x[i]]
     return slabs if platform.friction is None else [slab | {"friction": platform.friction} for slab in slabs]
@@ -99,15 +104,15 @@ def _bumps(rough: Rough, platforms: tuple[Platform, ...], track: float, seed: in
 
 def ground_pieces(robot: Robot, world: World) -> Array:
     """All pieces in the layout PIECE, one after the other, the floor first."""
-    ground, track = world.ground, robot.track
+    ground = world.ground
     pieces: list[dict] = [{}]
     for platform in ground.platforms:
-        pieces += _platform(platform, track)
+        pieces += _platform(platform, robot)
     if ground.plank:
         reach = 2.5 * robot.standing_height
-        pieces.append(_slab((-reach, _FILM), (reach, _FILM), 0.02, _lane(ground.plank.side, track)) | {"moves": 1.0})
+        pieces.append(_slab((-reach, _FILM), (reach, _FILM), 0.02, _lane(ground.plank.side, robot)) | {"moves": 1.0})
     if ground.rough:
-        pieces += _bumps(ground.rough, ground.platforms, track, world.seed)
+        pieces += _bumps(ground.rough, ground.platforms, robot.track, world.seed)
     tilt, plain = _pitched(ground.slope), {"R": np.eye(3), "p": np.zeros(3), "friction": ground.friction}
     pieces = [plain | piece for piece in pieces]
     return np.concatenate([pack(PIECE, **piece | {"R": tilt @ piece["R"], "p": tilt @ piece["p"]}) for piece in pieces])

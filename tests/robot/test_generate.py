@@ -56,6 +56,11 @@ def test_the_step_is_where_the_robot_can_jump(seed, tmp_path):
     assert run.motion.position[-1, 2] - robot.wheel_radius > 0.2 * np.ptp(robot.height_range)
 
 
+def test_a_ramp_under_one_wheel_clears_the_other_on_a_narrow_track(tmp_path):
+    run = simulate("step", random_robot(11, tmp_path), plant="multibody", duration=6)
+    assert not run["fell"] and run["max_abs_roll"] < 0.02
+
+
 def test_a_robot_that_cannot_jump_gets_no_step(tmp_path):
     (tmp_path / "weak.yaml").write_text(
         load_robot("ascento").path.read_text().replace("ascento.urdf", str(ROOT / "models/ascento.urdf"))
