@@ -1,5 +1,6 @@
 """The scripts behind the docs' tables, cut short."""
 
+import itertools
 import json
 
 import numpy as np
@@ -59,6 +60,14 @@ def test_placo_gets_the_same_robot(robot):
     peer.prepare(run.estimate[0], run.balance.pitch_acceleration[0])
     assert np.abs(run.torques.torques[0, :2]).min() > 0.1
     assert peer.torques(peer.solve()) == pytest.approx(run.torques.torques[0], abs=0.02)
+
+
+def test_the_soak_tells_the_ticks_from_its_fixed_loop(monkeypatch):
+    """On a made-up clock, where a stretch of 100 ticks takes 6 s and the loop 2 s."""
+    readings = itertools.accumulate(itertools.cycle([6.0, 2.0]))
+    monkeypatch.setattr(soak, "process_time", lambda: next(readings))
+    found = soak.long_run(None, {}, 1.0)
+    assert (found["us_per_tick"], found["loops_per_stretch"]) == pytest.approx((6e4, 3.0))
 
 
 def test_dropped_diagrams_do_not_pile_up():

@@ -25,15 +25,27 @@ def _peak_megabytes() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1024**2 if sys.platform == "darwin" else 1024)
 
 
+def _fixed_loop() -> tuple[float, float]:
+    """When it began and ended."""
+    began = process_time()
+    sum(i * i for i in range(10_000))
+    return began, process_time()
+
+
 def long_run(robot: str | None, settings: dict[str, Any], duration: float) -> dict[str, float]:
-    """`curve`, with a log."""
+    """`curve`, with a log. A fixed loop is timed between its stretches, since a computer's speed drifts."""
     simulation = Simulation(*load_scenario("curve", robot, settings | {"duration": duration}))
     with tempfile.TemporaryDirectory() as folder, LogWriter(Path(folder, "run.mcap"), simulation.robot, {}) as log:
-        clock: list[float] = []
-        simulation.run(log, lambda _: clock.append(process_time()))
-        # The median over the last minute: growth would show there, and a busy moment of the computer does not.
-        stretch = np.median(np.diff(clock)[-round(60.0 / STRETCH) :])
-        return {"us_per_tick": 1e6 * stretch * simulation.robot.period / STRETCH, "peak_mb": _peak_megabytes()}
+        clock: list[tuple[float, float]] = []
+        simulation.run(log, lambda _: clock.append(_fixed_loop()))
+        # Medians over the last minute: growth would show there, and a busy moment of the computer does not.
+        began, ended = np.array(clock[-round(60.0 / STRETCH) :]).T
+        stretches = began[1:] - ended[:-1]
+        return {
+            "us_per_tick": 1e6 * float(np.median(stretches)) * simulation.robot.period / STRETCH,
+            "loops_per_stretch": float(np.median(stretches / (ended - began)[1:])),
+            "peak_mb": _peak_megabytes(),
+        }
 
 
 def many_diagrams(robot: str | None, settings: dict[str, Any], count: int) -> dict[str, float]:
