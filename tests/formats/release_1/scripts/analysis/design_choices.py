@@ -1,0 +1,84 @@
+"""Measures each departure from the paper by switching it back, alone, on the constrained plant."""
+
+import argparse
+import dataclasses
+import sys
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ascento_drake import Robot, load_scenario
+from ascento_drake.cli.common import add_robot_arguments, print_json
+from ascento_drake.cli.study import run_script
+from ascento_drake.cli.tables import measure, print_table
+from ascento_drake.files.schema import parse_assignments
+from ascento_drake.robot.model import GRAVITY
+from ascento_drake.robot.robot import hip_statics
+from ascento_drake.runs.trials import Subject, largest_impulse
+
+VARIANTS: dict[str, dict[str, Any]] = {
+    "default": {},
+    "order: height, roll, balance, yaw": {"control.order": ["height", "roll", "balance", "yaw"]},
+    "order: roll, balance, yaw, height": {"control.order": ["roll", "balance", "yaw", "height"]},
+    "order: balance, height, roll, yaw": {"control.order": ["balance", "height", "roll", "yaw"]},
+    "hip_limits: false": {"control.hip_limits": False},
+    "hold_position: false": {"control.hold_position": False},
+    "estimator: odometry": {"control.estimator": "odometry"},
+    "lateral_constraint: left": {"control.lateral_constraint": "left"},
+    "preset: paper": {"control.preset": "paper"},
+}
+
+
+def with_hips(subject: Subject, spare: float) -> Robot:
+    """The robot with hips that lift `spare` times its weight on top of holding it up."""
+    robot = load_scenario("balance", subject.robot)[0]
+    robot = dataclasses.replace(robot, vector=robot.vector.copy())
+    lever, holding = hip_statics(robot, robot.standing_height)
+    robot.model.torque_limit[:2] = np.abs(holding) + spare * 0.5 * robot.mass * GRAVITY * np.abs(lever)
+    return robot
+
+
+def weak_hips(subject: Subject) -> Any:
+    """The largest pitch over steps through the stroke, with hips that have a fifth of the weight to spare."""
+    robot = with_hips(subject, 0.2)
+    commands = [{"time": 0.5 + 1.5 * i, "height": robot.height_range[i % 2]} for i in range(4)]
+    changes = {"commands": commands, "duration": 7.0, "start.pitch": 0.0}
+    return Subject(robot, subject.settings).figure("balance", "max_abs_pitch", changes)
+
+
+def lopsidedness(subject: Subject) -> float:
+    """How much the hips' torques in a left curve and in its mirror image differ."""
+    turn = load_scenario("curve", subject.robot)[1].commands[-1].yaw_rate
+    runs = (subject.record("curve", {"commands.1.yaw_rate": sign * turn, "ideal": True}) for sign in (1, -1))
+    left, right = (np.abs(run.torques.torques[-400:, :2].mean(axis=0)) for run in runs)
+    return float(np.abs(left - right[::-1]).max())
+
+
+TRIALS: dict[str, Any] = {
+    "impulse from behind (N s)": partial(largest_impulse, direction=0.0),
+    "from the side (N s)": partial(largest_impulse, direction=np.pi / 2),
+    "pitch, weak hips (rad)": weak_hips,
+    "payload: moved (m)": partial(Subject.figure, scenario="payload", key="displacement"),
+    "slippery: speed estimate (m/s)": partial(Subject.figure, scenario="slippery", key="estimate_speed_error"),
+    "left against right curve (N m)": lopsidedness,
+}
+
+
+def run(options: argparse.Namespace) -> int:
+    settings = parse_assignments(options.set)
+    results = measure(TRIALS, {name: Subject(options.robot, settings | changes) for name, changes in VARIANTS.items()})
+    table = {name: {trial: results[trial][name] for trial in TRIALS} for name in VARIANTS}
+    (print_json if options.json else print_table)(table)
+    return 0
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    add_robot_arguments(parser)
+    return run_script(parser, run, arguments)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
