@@ -9,7 +9,8 @@ from typing import Any
 # Loaded on first use, so that `ascento --help` and the drivers do not wait for Drake and Numba.
 _MODULES = {
     "errors": ["AscentoError", "InputError"],
-    "controller": ["Command", "Controller", "Measurement"],
+    "messages": ["Command", "Measurement"],
+    "controller": ["Controller"],
     "robot.load": ["load_robot"],
     "robot.robot": ["Robot"],
     "jit.records": ["fields"],

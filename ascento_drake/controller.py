@@ -1,54 +1,22 @@
 """The controller as a plain object, for a loop of your own."""
 
+import logging
 import math
 import struct
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ascento_drake.diagnosis import WINDOW, diagnose
 from ascento_drake.errors import InputError
 from ascento_drake.faults import Fault
-from ascento_drake.jit.records import Record, blank, fields
+from ascento_drake.jit.records import Array, Record, blank, fields, size, span, table
+from ascento_drake.messages import Command, Measurement, Values
 from ascento_drake.robot.robot import Robot
 from ascento_drake.signals import COMMAND, MEASUREMENT, STATUS
 from ascento_drake.systems.block import pin_blocks
 from ascento_drake.systems.control import build_controller
-
-Values = Sequence[float] | NDArray[np.floating]
-
-
-@dataclass(frozen=True, slots=True)
-class Measurement:
-    """One reading of all sensors. Motors come as left hip, right hip, left wheel, right wheel."""
-
-    time: float  # s
-    orientation: Values  # Unit quaternion w, x, y, z: IMU frame to a z-up world.
-    angular_velocity: Values  # rad/s, IMU frame
-    linear_acceleration: Values  # Specific force, m/s^2, IMU frame: +9.81 upwards at rest.
-    motor_positions: Values  # rad, with the zeros and signs of the model's joints
-    motor_velocities: Values  # rad/s
-
-
-@dataclass(frozen=True, slots=True)
-class Command:
-    """What the robot is to do. Whatever it cannot do is limited and smoothed."""
-
-    speed: float = 0.0  # m/s
-    yaw_rate: float = 0.0  # rad/s
-    height: float | None = None  # m; None is the robot's standing height.
-    jump: float = 0.0  # m of clearance under the wheels. A jump starts when this turns positive.
-    sit: bool = False  # Like `stand` and `arm`, it acts when it turns true.
-    stand: bool = False
-    arm: bool = False  # Needed only with the setting `safety.armed: false`.
-    stop: bool = False  # The emergency stop.
-
-    def values(self) -> tuple[float, ...]:
-        """The vector for a diagram's `command` port."""
-        height = 0.0 if self.height is None else self.height or 1e-9
-        return self.speed, self.yaw_rate, height, self.jump, self.sit, self.stand, self.arm, self.stop
-
 
 _SIZES = {
     "orientation": 4,
@@ -60,6 +28,7 @@ _SIZES = {
 _SHAPE = tuple(_SIZES.values())
 _MEASUREMENT, _COMMAND = struct.Struct(f"{1 + sum(_SHAPE)}d"), struct.Struct(f"{len(Command().values())}d")
 _STAND_STILL = Command()
+_FAULT = span(STATUS, "fault").start
 _LARGEST = 1e12  # Of any reading but the time. Larger ones would overflow.
 
 
@@ -82,6 +51,20 @@ class Controller:
         self._pins = pin_blocks(diagram, context)
         self._last = self._pins["supervisor"]
         self._states = [(pin.state, pin.next_state) for pin in self._pins.values() if pin.state.size]
+        self._history, self._ticks = np.zeros((WINDOW, size(MEASUREMENT))), 0
+        self.diagnosis: str | None = None  # After a fault: which of the IMU's readings disagreed, if any did.
+
+    def __getstate__(self) -> tuple[Robot, dict[str, tuple[Array, Array]], Array, int, str | None]:
+        blocks = {name: (pin.state.copy(), pin.value.copy()) for name, pin in self._pins.items()}
+        return self.robot, blocks, self._history.copy(), self._ticks, self.diagnosis
+
+    def __setstate__(self, saved: tuple[Robot, dict[str, tuple[Array, Array]], Array, int, str | None]) -> None:
+        """A copy has a diagram of its own, and goes on as the original would."""
+        Controller.__init__(self, saved[0])
+        self._history[...], self._ticks, self.diagnosis = saved[2:]
+        for name, (state, value) in saved[1].items():
+            self._pins[name].state[...], self._pins[name].value[...] = state, value
+        self._context.get_mutable_discrete_state()
 
     def step(self, measurement: Measurement, command: Command = _STAND_STILL) -> NDArray[np.float64]:
         """The four torques in N m. Call it once per `robot.period`.
@@ -113,14 +96,26 @@ class Controller:
         for fixed in self._inputs:
             fixed.GetMutableData()  # Tells the diagram that the input has changed.
         self._last.evaluate(self._last.context)
+        if not self._last.state[_FAULT]:
+            self._history[self._ticks % WINDOW] = self._measurement
+            self._ticks += 1
+            if self._last.next_state[_FAULT]:
+                self._diagnose()
         # Each block has found its next state along with its output. This is the diagram's periodic update.
         for state, next_state in self._states:
             state[...] = next_state
         self._last.context.get_mutable_discrete_state()
         return self._last.value.copy()
 
+    def _diagnose(self) -> None:
+        recent = self._history[np.arange(max(self._ticks - WINDOW, 0), self._ticks) % WINDOW]
+        self.diagnosis = diagnose(table(recent, MEASUREMENT), self.robot.period)
+        if self.diagnosis:
+            logging.getLogger("ascento_drake").warning("The controller has stopped. %s", self.diagnosis)
+
     def reset(self) -> None:
         """Forgets the past, a latched fault included."""
+        self._ticks, self.diagnosis = 0, None
         for state, _ in self._states:
             state[...] = 0.0
         self._context.get_mutable_discrete_state()

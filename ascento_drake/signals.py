@@ -47,4 +47,7 @@ STATUS = layout(
     arm=(),  # The last values of these commands.
     stand=(),
     held_time=(),  # s for which something other than the wheels has seemed to carry the robot.
+    carried=(),  # 1 while it waits to be set down,
+    landed_time=(),  # and the seconds for which it has seemed to be.
+    loaded_height=(),  # m: the height when the wheels last carried it.
 )

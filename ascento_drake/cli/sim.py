@@ -113,6 +113,8 @@ def _print_summary(summary: dict[str, Any]) -> None:
     outcome = "The robot fell" if summary["fell"] else "The robot was stopped" if summary["fault"] else "Done"
     cause = f" ({summary['fault'].replace('_', ' ')})" if summary["fault"] not in (None, "fall") else ""
     print(f"{outcome}{cause} after {summary['sim_time']:g} s, at {summary['real_time_factor']:.1f} times real time.")
+    if summary.get("diagnosis"):
+        print(summary["diagnosis"])
     figures = summary | summary["metrics"]
     shown = [
         "max_abs_pitch",

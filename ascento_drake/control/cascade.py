@@ -44,7 +44,7 @@ def stack_levels(problem: Record) -> tuple[Array, Array]:
 def stack_limits(problem: Record) -> tuple[Array, Array]:
     """C and d of C x <= d."""
     C, d, signs = np.zeros((LIMITS, VARIABLES)), np.zeros(LIMITS), np.array([-1.0, 1.0])
-    C[:BOX, _TAU], d[:BOX] = np.kron(np.eye(4), signs[:, None]), np.repeat(problem.torque_limit, 2)
+    C[:BOX, _TAU], d[:BOX] = np.kron(np.eye(4), signs[:, None]), np.ravel(signs * problem.torque_range)
     for side in range(2):
         rolling, normal = (NU + LOOP_ROWS + 2 * side + kind for kind in (ROLLING, NORMAL))
         friction, hip = (slice(first + 2 * side, first + 2 * side + 2) for first in (FRICTION_LIMITS, HIP_LIMITS))

@@ -23,6 +23,7 @@ from ascento_drake.robot.model import GRAVITY
 
 # Fractions of the stroke: where the push-off ends, how far the legs tuck from there, and where a landing ends.
 TAKE_OFF, TUCK, _BOTTOM = 0.72, 0.4, 0.15
+TUCK_OF_JUMP = 0.3
 _CROUCH_TIME, _GIVE_UP_TIME = 4.0, 10.0  # In units of the time scale.
 
 
@@ -34,7 +35,7 @@ def _at(limits: Record, fraction: float) -> float:
 @part
 def _tuck(limits: Record, reference: Record) -> float:
     """m. A small jump is over before the legs could tuck far."""
-    return min(TUCK * (limits.height_range[1] - limits.height_range[0]), 0.3 * reference.jump_height)
+    return min(TUCK * (limits.height_range[1] - limits.height_range[0]), TUCK_OF_JUMP * reference.jump_height)
 
 
 @part

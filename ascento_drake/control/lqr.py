@@ -11,7 +11,8 @@ where M is the whole robot's mass and I_w the wheels' inertia.
 import math
 
 from ascento_drake.control.frame import PENDULUM, frame_axes, lump_pendulum
-from ascento_drake.control.phases import LANDING, PUSHING_OFF, SETTLING
+from ascento_drake.control.obstacle import blocked_direction, lean_on_obstacle, wheel_torque
+from ascento_drake.control.phases import BALANCING, LANDING, LOWERING, PUSHING_OFF, SETTLING
 from ascento_drake.control.reference import REFERENCE
 from ascento_drake.control.riccati import riccati_gain
 from ascento_drake.dynamics.kinematics import KINEMATICS, update_kinematics
@@ -43,6 +44,8 @@ BALANCE = layout(
     trim=(),  # rad: the learned pitch offset
     anchored=(),
     displacement=(),  # m from where the robot stopped
+    pressing=(),  # rad: the lean towards an obstacle
+    resistance=2,  # N against each wheel's rolling forwards, which the whole-body controller is to expect
 )
 LQR_WORK = layout(kin=KINEMATICS, pendulum=PENDULUM)
 _RESERVE = 0.5  # The share of the traction that a steady lean may use.
@@ -54,11 +57,18 @@ _TRIM_STEP, _MAX_TRIM = 0.05, 0.5  # rad. A push is brief and large, so a clippe
 
 
 @part
+def _rolling_inertia(p: Record, slope: float) -> float:
+    """The factor of v' in the equation above."""
+    r = p.wheel_radius
+    return p.mass * p.length * max(math.cos(p.pitch + slope), 0.0) + p.total_mass * r + p.wheel_inertia / r
+
+
+@part
 def wheel_acceleration(p: Record, slope: float, rate: float, acceleration: float) -> tuple[float, float, float, float]:
     """v' at the pendulum's pitch, then its derivatives by pitch, pitch rate and pitch acceleration."""
     ml, r = p.mass * p.length, p.wheel_radius
     c, s = math.cos(p.pitch + slope), math.sin(p.pitch + slope)
-    coupling, rolling = p.inertia + ml * r * c, ml * max(c, 0.0) + p.total_mass * r + p.wheel_inertia / r
+    coupling, rolling = p.inertia + ml * r * c, _rolling_inertia(p, slope)
     gravity = GRAVITY * (ml * math.sin(p.pitch) - p.total_mass * r * math.sin(slope))
     dv = (gravity + ml * r * s * rate**2 - coupling * acceleration) / rolling
     a31 = ml * (GRAVITY * math.cos(p.pitch) + r * c * rate**2 + s * (r * acceleration + dv)) / rolling
@@ -95,6 +105,17 @@ def _return_speed(settings: Record, wanted_speed: float, dt: float, new: Record)
     return -limit(new.displacement / (_RETURN_TIME * T), _RETURN_SPEED * settings.traction * T)
 
 
+@part
+def _expect_obstacle(model: Record, p: Record, slope: float, now: Record, new: Record) -> None:
+    """An obstacle pushes back with the force that keeps the axle still. It never pulls."""
+    direction, r = blocked_direction(now), p.wheel_radius
+    force = _rolling_inertia(p, slope) * wheel_acceleration(p, slope, p.pitch_rate, new.pitch_acceleration)[0] / r
+    force, most = max(direction * force, 0.0), wheel_torque(model, p, now) / r
+    each = min(force / abs(now.blocked[0] + now.blocked[1]), most)
+    for side in range(2):  # What one blocked wheel cannot give falls to the other, which its sideways grip holds back.
+        new.resistance[side] = direction * (each if now.blocked[side] else min(force - each, most))
+
+
 @kernel
 def balance(
     robot: Array,
@@ -113,7 +134,7 @@ def balance(
     lump_pendulum(model, work.kin, p)
     slope = math.atan2(-(frame_axes(work.kin)[0] @ vec(now.normal)), now.normal[2])
     copy(new_state, state)
-    if not now.enabled:
+    if not now.enabled or now.carried:
         clear(new_state)
     new.pitch, new.pitch_rate, new.speed = p.pitch, p.pitch_rate, now.speed
     if running:
@@ -129,7 +150,8 @@ def balance(
 
     wanted = fields(reference, REFERENCE)
     speed = wanted.speed
-    if wanted.phase >= SETTLING:
+    direction = blocked_direction(now) if wanted.phase == BALANCING or wanted.phase == LOWERING else 0.0
+    if wanted.phase >= SETTLING or direction:
         new.residual = new.anchored = new.displacement = 0.0
     elif settings.hold:
         rolling = now.contact[0] and now.contact[1] and not (now.slipping[0] or now.slipping[1])
@@ -140,5 +162,13 @@ def balance(
     # A lean must not ask for more acceleration than the wheels can keep up, or there is no way back from it.
     steepest = min(settings.max_pitch, _RESERVE * min(settings.traction, now.grip * GRAVITY) / a31)
     wanted_pitch = upright + limit(K[2] * (speed - now.speed) / K[0], steepest)
-    new.pitch_acceleration = K[0] * (wanted_pitch - p.pitch) - K[1] * p.pitch_rate
+    if direction:
+        new.pitch_acceleration = lean_on_obstacle(model, settings, p, upright, wanted, now, new)
+        _expect_obstacle(model, p, slope, now, new)
+    else:
+        new.pitch_acceleration = K[0] * (wanted_pitch - p.pitch) - K[1] * p.pitch_rate
+        new.pressing = abs(p.pitch - upright) if (p.pitch - upright) * speed > 0.0 else 0.0
+        # What both wheels meet alike is in the slope and the trim already.
+        uneven = settings.hold * now.contact[0] * now.contact[1] * 0.5 * (now.resistance[0] - now.resistance[1])
+        new.resistance[0], new.resistance[1] = uneven, -uneven
     copy(output, new_state)

@@ -18,6 +18,7 @@ class Phase(enum.IntEnum):
     FOLDING = 8
     RISING = 9
     GIVEN_UP = 10
+    CARRIED = 11
 
 
 class Jump(enum.IntEnum):
@@ -39,8 +40,7 @@ class Stand(enum.IntEnum):
 
 
 # Signals hold doubles.
-BALANCING, CROUCHING, PUSHING_OFF, FLYING, LANDING, LOWERING, SETTLING, RESTING, FOLDING, RISING, GIVEN_UP = map(
-    float, Phase
-)
+BALANCING, CROUCHING, PUSHING_OFF, FLYING, LANDING, LOWERING = map(float, list(Phase)[:6])
+SETTLING, RESTING, FOLDING, RISING, GIVEN_UP, CARRIED = map(float, list(Phase)[6:])
 _, ACCEPTED, REDUCED, TOO_WEAK, UNSTEADY, UNEVEN, UNSUPPORTED = map(float, Jump)
 _, _, MOVING, HELPLESS, _ = map(float, Stand)

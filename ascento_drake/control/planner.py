@@ -3,9 +3,11 @@
 import math
 
 from ascento_drake.control.jump import consider_jump, continue_jump
+from ascento_drake.control.obstacle import speed_at_obstacle
 from ascento_drake.control.phases import (
     ACCEPTED,
     BALANCING,
+    CARRIED,
     CROUCHING,
     FOLDING,
     GIVEN_UP,
@@ -21,7 +23,7 @@ from ascento_drake.control.phases import (
 from ascento_drake.control.reference import PLANNER, REFERENCE, drive, enter, follow_robot, hold_height, lean
 from ascento_drake.estimation.estimate import ESTIMATE, heading_of, tilt_of
 from ascento_drake.jit.compile import kernel, part
-from ascento_drake.jit.maths import basis, norm, rotation_of
+from ascento_drake.jit.maths import basis, clip, norm, rotation_of
 from ascento_drake.jit.records import Array, Record, clear, copy, fields, layout
 from ascento_drake.jit.vectors import vec
 from ascento_drake.robot.model import GRAVITY
@@ -88,6 +90,16 @@ def _sit_or_stand(limits: Record, now: Record, reference: Record) -> None:
         enter(reference, GIVEN_UP)
 
 
+@part
+def _hold_legs(limits: Record, now: Record, reference: Record) -> None:
+    """Where they are. While carried they keep room to give way, which is how the ground is felt."""
+    low, high = limits.height_range[0], limits.height_range[1]
+    clear(reference.height)
+    reference.height[0] = clip(
+        0.5 * (now.leg_height[0] + now.leg_height[1]), low + now.carried * 0.3 * (high - low), high
+    )
+
+
 @kernel
 def plan(planner: Array, command: Array, estimate: Array, state: Array, new_state: Array, output: Array) -> None:
     limits, wish, now = fields(planner, PLANNER), fields(command, COMMAND), fields(estimate, ESTIMATE)
@@ -98,6 +110,9 @@ def plan(planner: Array, command: Array, estimate: Array, state: Array, new_stat
         reference.stand = fields(state, REFERENCE).stand
         reference.height[0] = 0.5 * (now.leg_height[0] + now.leg_height[1])
     reference.phase_time = reference.phase_time + now.dt if reference.phase != BALANCING else 0.0
+    if bool(now.carried) != (reference.phase == CARRIED):
+        enter(reference, CARRIED if now.carried else BALANCING)
+        _hold_legs(limits, now, reference)
     if not now.enabled or reference.phase >= SETTLING:
         follow_robot(now, reference)
 
@@ -108,14 +123,16 @@ def plan(planner: Array, command: Array, estimate: Array, state: Array, new_stat
     if wish.stand and not last_wish.stand:
         _consider_standing(limits, now, reference)
 
-    if reference.phase >= LOWERING:
+    if reference.phase == CARRIED:
+        reference.speed = reference.yaw[1] = reference.yaw[2] = 0.0
+    elif reference.phase >= LOWERING:
         drive(limits, 0.0, 0.0, now, reference)
         _sit_or_stand(limits, now, reference)
     elif CROUCHING <= reference.phase <= LANDING:
         drive(limits, reference.speed, 0.0, now, reference)
         continue_jump(limits, now, reference)
     else:
-        drive(limits, wish.speed, wish.yaw_rate, now, reference)
+        drive(limits, speed_at_obstacle(limits, wish.speed, now, reference), wish.yaw_rate, now, reference)
         height = wish.height if wish.height != 0.0 else limits.standing_height
         hold_height(limits, height, limits.height_range[0], now, reference)
     lean(limits, now, reference)

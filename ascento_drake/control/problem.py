@@ -1,13 +1,25 @@
 """The whole-body problem of one tick, over x = (du/dt, F, tau), before any solver sees it."""
 
 from ascento_drake.dynamics.equations import EQUATIONS, update_equations
+from ascento_drake.dynamics.kinematics import add_wrench
 from ascento_drake.dynamics.loops import LOOP_ROWS
-from ascento_drake.dynamics.rolling import LATERAL, contact_rows
+from ascento_drake.dynamics.motors import torque_share
+from ascento_drake.dynamics.rolling import LATERAL, ROLLING, contact_rows
 from ascento_drake.jit.compile import part
 from ascento_drake.jit.maths import limit
-from ascento_drake.jit.records import Record, clear, copy, layout
-from ascento_drake.jit.vectors import vec
-from ascento_drake.robot.model import FRICTION_RATE, GRAVITY, HIP_JOINTS, MOTOR_JOINTS, NU, Q_JOINTS, U_JOINTS
+from ascento_drake.jit.records import Array, Record, clear, copy, layout
+from ascento_drake.jit.vectors import vec, vec3
+from ascento_drake.robot.model import (
+    FRICTION_RATE,
+    GRAVITY,
+    HIP_JOINTS,
+    MOTOR_JOINTS,
+    NU,
+    Q_JOINTS,
+    U_JOINTS,
+    WHEEL_JOINTS,
+    WHEELS,
+)
 
 # The constraints and their forces: four of the loops, rolling and normal of each wheel, then one lateral.
 ROWS = LOOP_ROWS + 5
@@ -20,7 +32,7 @@ PROBLEM = layout(
     A=(4, NU),  # Task i asks for A_i du/dt = b_i.
     b=4,
     order=4,  # The tasks by priority.
-    torque_limit=4,
+    torque_range=(4, 2),  # Per motor, the least and the most at its speed.
     friction=2,
     contact=2,
     hip_acceleration=(2, 2),  # Per hip, the least and the most.
@@ -37,17 +49,22 @@ WHOLE_BODY = layout(
     hip_braking_in_air=(),  # where the leg has only itself to stop.
     track=(),
     friction=(),
+    stroke=(),  # m
     knees=(),  # 1 if they point forwards, -1 if backwards.
     search_speed=(),  # m/s at which a leg in the air reaches for the ground.
     spin_range=(),  # rad/s: how far from rolling speed the wheels may go to hold the pitch in flight.
 )
 _RANGE_FREQUENCY = 25.0  # rad/s
 _SLACK, _SINKING = 0.6 * GRAVITY, 0.3 * GRAVITY
+_WEDGED = 5.0  # The friction bound of a blocked wheel. It grips the obstacle too, so the floor does not limit it.
+_BLOCKED_SPIN = 0.6  # Of settings.spin_range.
 _ROLL_SLACK = 1.0  # rad/s^2
 
 
 @part
-def write_dynamics(model: Record, settings: Record, now: Record, flying: bool, problem: Record) -> None:
+def write_dynamics(
+    model: Record, settings: Record, now: Record, flying: bool, resistance: Array, problem: Record
+) -> None:
     """The first level. There is no sliding friction in it, but one hard lateral constraint.
 
     A wheel in the air has rows of zeros, and its forces are zero.
@@ -63,6 +80,10 @@ def write_dynamics(model: Record, settings: Record, now: Record, flying: bool, p
         problem.contact[side] = 0.0 if flying else now.contact[side]
         if problem.contact[side]:
             contact_rows(model, eq.kin, side, vec(now.normal), eq.W, eq.drift, ROWS)  # Into the spare rows.
+            wheel, spin = WHEELS[side], U_JOINTS + WHEEL_JOINTS[side]
+            holding_back = resistance[side] * vec(eq.W[ROWS + ROLLING])  # That row starts with its direction.
+            add_wrench(model, eq.kin, wheel, vec(eq.kin.p[wheel]), holding_back, vec3(0.0, 0.0, 0.0), eq.bias)
+            eq.bias[spin] += now.drag * now.u[spin]
             first, share = (LOOP_ROWS + 2 * side, settings.lateral_share[side] if now.contact[1 - side] else 1.0)
             copy(eq.W[first : first + 2], eq.W[ROWS:])
             copy(eq.drift[first : first + 2], eq.drift[ROWS:])
@@ -74,9 +95,16 @@ def write_dynamics(model: Record, settings: Record, now: Record, flying: bool, p
 @part
 def write_limits(model: Record, settings: Record, now: Record, ranged: bool, problem: Record) -> None:
     """A hip may near an end of its range no faster than a critically damped servo aimed at that end would."""
-    copy(problem.torque_limit, model.torque_limit)
+    for motor in range(4):
+        for end in range(2):
+            sign = 2.0 * end - 1.0
+            speed = sign * now.u[U_JOINTS + MOTOR_JOINTS[motor]]
+            share = torque_share(speed, model.top_speed[motor], model.corner)
+            if motor >= 2 and now.blocked[motor - 2]:  # It may slip on the obstacle, but not spin up.
+                share = min(share, torque_share(speed, _BLOCKED_SPIN * settings.spin_range, 0.25))
+            problem.torque_range[motor, end] = sign * max(share, 0.0) * model.torque_limit[motor]
     for side in range(2):
-        problem.friction[side] = now.friction[side]
+        problem.friction[side] = _WEDGED if now.blocked[side] else now.friction[side]
         angle, rate = now.q[Q_JOINTS + HIP_JOINTS[side]], now.u[U_JOINTS + HIP_JOINTS[side]]
         braking = settings.hip_braking if problem.contact[side] else settings.hip_braking_in_air
         for end in range(2):

@@ -67,7 +67,9 @@ def reduce_problem(problem: Record, reduced: Record) -> None:
             sign = 2.0 * end - 1.0
             for motor in range(4):
                 torque = 1.0 if case == motor else 0.0
-                _set_limit(h, TORQUE_LIMITS + 2 * motor + end, case, sign * torque, problem.torque_limit[motor])
+                _set_limit(
+                    h, TORQUE_LIMITS + 2 * motor + end, case, sign * torque, sign * problem.torque_range[motor, end]
+                )
             for task in (HEIGHT, ROLL):
                 acceleration, bound = sign * dot(problem.A[task], du), sign * problem.band[task, end]
                 _set_limit(h, BAND_LIMITS + 2 * task + end, case, acceleration, bound)

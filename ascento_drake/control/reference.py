@@ -19,6 +19,8 @@ REFERENCE = layout(
     jump=(),  # A `Jump`,
     jump_height=(),  # and the clearance aimed at.
     stand=(),  # A `Stand`.
+    blocked=(),  # 1 once it has given up driving forwards over an obstacle, -1 backwards, else 0.
+    blocked_time=(),  # s for which it has tried, with the same sign.
 )
 
 PLANNER = layout(
@@ -33,6 +35,8 @@ PLANNER = layout(
     standing_height=(),
     folded_height=(),
     track=(),
+    wheel_radius=(),
+    wheel_torque=(),
     friction=(),
     lean=(),  # Lean per lateral acceleration in g: 0, or a little over 1 for the spinning wheels.
     manoeuvres=(),  # 1 if the blocks downstream can jump, sit and stand up.
@@ -42,6 +46,7 @@ PLANNER = layout(
     upright_pitch=(),  # The base's pitch in balance with the legs folded.
     upright_angle=(),  # The tilt within which the balancer can start.
 )
+DRAG_SHARE = 0.4  # Of the wheels' torque: the most that drag may take at a steady speed.
 MAX_YAW_ERROR = 0.4  # rad. Past it, the reference gives way instead of winding up.
 
 
@@ -72,6 +77,8 @@ def drive(limits: Record, speed: float, yaw_rate: float, now: Record, reference:
     """Speed and yaw. Where a curve would be too sharp, the yaw rate gives way."""
     T, yaw = limits.time_scale, reference.yaw
     speed = limit(speed, limits.speed)
+    if now.drag > 0.0:
+        speed = limit(speed, DRAG_SHARE * limits.wheel_torque * limits.wheel_radius / now.drag)
     grip = min(now.grip / (limits.friction + 1e-9), 1.0)  # Less than 1 once a wheel has slipped.
     fastest = max(abs(now.speed), abs(reference.speed), 1e-6)
     # Pitching to change speed swings the body sideways in a turn, much as more speed would.
@@ -84,7 +91,10 @@ def drive(limits: Record, speed: float, yaw_rate: float, now: Record, reference:
     reference.speed += now.dt * change
     heading = heading_of(now.q[3:])
     actual = math.atan2(heading[1], heading[0])
-    yaw[0] = actual + limit(wrap(yaw[0] + now.dt * yaw[1] - actual), MAX_YAW_ERROR)
+    # The heading is held against an obstacle only while the robot tries to take one wheel over it.
+    wheels = abs(now.blocked[0]) + abs(now.blocked[1])
+    stuck = wheels == 2.0 or (wheels == 1.0 and (now.blocked[0] + now.blocked[1]) * speed <= 0.0)
+    yaw[0] = actual + limit(wrap(yaw[0] + now.dt * yaw[1] - actual), 0.0 if stuck else MAX_YAW_ERROR)
     yaw[1] += now.dt * yaw[2]
     # A curve tightens no faster than the robot can lean into it.
     quickest = min(grip * limits.yaw_acceleration, limits.lateral_acceleration / (4.0 * T * fastest))

@@ -4,17 +4,20 @@ import numpy as np
 from pydrake.math import RotationMatrix
 
 from ascento_drake.control.baseline import BASELINE, TABLE_SIZE
-from ascento_drake.control.jump import TAKE_OFF, TUCK
+from ascento_drake.control.jump import TAKE_OFF, TUCK, TUCK_OF_JUMP
 from ascento_drake.control.lqr import LQR
 from ascento_drake.control.problem import WHOLE_BODY
 from ascento_drake.control.reference import PLANNER
 from ascento_drake.control.supervisor import SUPERVISOR
+from ascento_drake.dynamics.motors import torque_share
 from ascento_drake.estimation.estimate import ESTIMATOR
 from ascento_drake.jit.records import Array, fields, pack
 from ascento_drake.robot.model import GRAVITY, HIP_JOINTS, SHANKS, THIGHS, WHEEL_JOINTS, WHEELS
 from ascento_drake.robot.robot import Robot, hip_statics
 from ascento_drake.robot.settings import TASKS, Servo
 from ascento_drake.robot.stroke import poses
+
+_CRUISING = 0.6  # Of the wheels' top speed.
 
 
 def wheel_inertia(robot: Robot) -> float:
@@ -68,20 +71,36 @@ def sprung_share(robot: Robot) -> float:
 
 def highest_jump(robot: Robot) -> float:
     """The wheels' clearance after a push-off at the constant acceleration that most of the hips' torque gives."""
-    (low, high), share = robot.height_range, sprung_share(robot)
-    spare = []
-    for height in low + (high - low) * np.array([0.1, 0.35, 0.6]):
-        lever, holding = hip_statics(robot, height)
-        spare.append(np.sum(0.85 * robot.torque_limits[:2] / np.abs(lever) - holding / lever))
-    acceleration = min(np.mean(spare) / (share * robot.mass), 4.0 * GRAVITY)
+    (low, high), share, model = robot.height_range, sprung_share(robot), robot.model
+    fractions = (0.1, 0.35, 0.6, TAKE_OFF)
+    statics = [hip_statics(robot, low + (high - low) * fraction) for fraction in fractions]
+
+    def achieved(planned: float) -> float:
+        """The legs' acceleration with the torque that is left at the speeds of a planned one."""
+        spare = []
+        for fraction, (lever, holding) in zip(fractions, statics, strict=True):
+            rates = np.sqrt(2.0 * planned * fraction * (high - low)) / np.abs(lever)
+            shares = [torque_share(rates[hip], model.top_speed[hip], model.corner) for hip in range(2)]
+            spare.append(np.sum(0.85 * robot.torque_limits[:2] * shares / np.abs(lever) - holding / lever))
+        return float(np.mean(spare[:-1]) / (share * robot.mass)) if min(shares) > 0.5 else 0.0
+
+    acceleration = unhindered = min(achieved(0.0), 4.0 * GRAVITY)
+    while acceleration > max(achieved(acceleration), 0.01):
+        acceleration *= 0.97
     rise = share**2 * acceleration * TAKE_OFF * (high - low) / GRAVITY
-    return float(rise + share * TUCK * (high - low)) if rise > 0.1 * (high - low) else 0.0
+    tuck = TUCK * (high - low)
+    if acceleration < unhindered:  # The hips have torque in reserve for a short tuck, but no speed.
+        tuck = min(tuck, TUCK_OF_JUMP * rise / (1.0 - share * TUCK_OF_JUMP))
+    return float(rise + share * tuck) if rise > 0.1 * (high - low) else 0.0
 
 
 def planner_settings(robot: Robot) -> Array:
     given, T, r, track = robot.control.limits, robot.time_scale, robot.wheel_radius, robot.track
     low, high = robot.height_range
-    speed = min(1.3 * GRAVITY * T, 0.8 * r * robot.useful_wheel_speed)
+    # To brake, the wheels must first run ahead of the body, by about the deceleration times T / 2.
+    rim_speed = r * (robot.wheel_speed or np.inf)
+    speed = min(1.3 * GRAVITY * T, 0.8 * r * robot.useful_wheel_speed, _CRUISING * rim_speed)
+    acceleration = min(0.27 * traction(robot), (1.0 - _CRUISING) * rim_speed / T)
     # Tipping allows g times half the track over the height of the centre of mass. Leaning adds to that.
     tipping = 0.6 * GRAVITY * track / (2.0 * com_height(robot, high))
     leaning = 0.5 * GRAVITY * (high - low) / track if robot.control.lean else 0.0
@@ -91,7 +110,7 @@ def planner_settings(robot: Robot) -> Array:
         PLANNER,
         time_scale=T,
         speed=given.speed or speed,
-        acceleration=given.acceleration or 0.27 * traction(robot),
+        acceleration=given.acceleration or acceleration,
         yaw_rate=given.yaw_rate or min(0.5 / T, speed / track),
         yaw_acceleration=min(0.25 / T**2, 0.25 * traction(robot) * robot.mass * track / (2.0 * yaw_inertia(robot))),
         lateral_acceleration=given.lateral_acceleration or lateral,
@@ -100,6 +119,8 @@ def planner_settings(robot: Robot) -> Array:
         standing_height=robot.standing_height,
         folded_height=robot.folded_height,
         track=track,
+        wheel_radius=r,
+        wheel_torque=robot.torque_limits[2:].min(),
         friction=robot.control.friction,
         manoeuvres=robot.control.law == "whole_body" and robot.control.estimator == "contact",
         highest_jump=highest_jump(robot),
@@ -153,6 +174,7 @@ def whole_body_settings(robot: Robot) -> Array:
         hip_braking=0.5 * GRAVITY / lever,
         hip_braking_in_air=20.0 * GRAVITY / lever,
         track=robot.track,
+        stroke=robot.height_range[1] - robot.height_range[0],
         friction=control.friction,
         knees=knee_direction(robot),
         search_speed=0.5 * GRAVITY * robot.time_scale,
@@ -168,6 +190,7 @@ def estimator_settings(robot: Robot) -> Array:
         reference=_wheel_shares(robot),
         weight=robot.mass * GRAVITY,
         speed_scale=GRAVITY * robot.time_scale,
+        track=robot.track,
         friction=robot.control.friction,
     )
 
@@ -186,6 +209,8 @@ def supervisor_settings(robot: Robot) -> Array:
         failed_ticks=safety.failed_ticks,
         weight=robot.mass * GRAVITY,
         lifted_time=safety.lifted_time or 0.75 * robot.time_scale,
+        least_sag=0.005 * (robot.height_range[1] - robot.height_range[0]),
+        waits=safety.on_lift == "wait" and robot.control.law == "whole_body",
     )
 
 

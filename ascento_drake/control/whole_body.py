@@ -23,7 +23,7 @@ from ascento_drake.control.reference import REFERENCE
 from ascento_drake.control.tasks import balance_task, height_task, roll_task, yaw_task
 from ascento_drake.estimation.estimate import ESTIMATE
 from ascento_drake.jit.compile import kernel, part
-from ascento_drake.jit.maths import limit
+from ascento_drake.jit.maths import clip
 from ascento_drake.jit.records import Array, Record, clear, copy, fields, layout
 from ascento_drake.robot.model import MODEL
 
@@ -56,7 +56,7 @@ SOLVED, INFEASIBLE, FAILED, INEXACT = map(float, Status)
 @part
 def _build(model: Record, settings: Record, now: Record, reference: Record, lqr: Record, work: Record) -> None:
     problem = work.problem
-    write_dynamics(model, settings, now, reference.phase == FLYING, problem)
+    write_dynamics(model, settings, now, reference.phase == FLYING, lqr.resistance, problem)
     # A push-off ends in the air, where the legs stop far sooner than they could on the ground.
     write_limits(model, settings, now, settings.hip_limits > 0.0 and reference.phase != PUSHING_OFF, problem)
     copy(problem.order, settings.order)
@@ -113,7 +113,7 @@ def _judge(work: Record, tolerance: float, last_torques: Array, output: Array) -
         solution.normal_force[side] = h.d[row] - dot4(h.C[row], found.tau)
     for motor in range(4):
         torque = last_torques[motor] if solution.status == FAILED else found.tau[motor]
-        solution.torques[motor] = limit(torque, work.problem.torque_limit[motor])
+        solution.torques[motor] = clip(torque, work.problem.torque_range[motor, 0], work.problem.torque_range[motor, 1])
     solution.iterations = abs(found.iterations)
 
 
@@ -135,7 +135,7 @@ def solve_whole_body(
     _build(model, gains, now, wanted, fields(balance, BALANCE), work)
     if wanted.phase >= SETTLING:
         clear(output)
-        grounded_torques(model, gains, now, wanted, work.pendulum, work.problem, fields(output, SOLUTION).torques)
+        grounded_torques(model, gains, now, wanted, work.pendulum, work.problem, fields(output, SOLUTION))
         copy(new_state[:4], output)
         return
     search(work.reduced.hierarchy, work.search)

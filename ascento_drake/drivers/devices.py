@@ -14,7 +14,6 @@ from ascento_drake.faults import Fault
 _OPEN_TIME, _ENABLE_TIME, _STOP_TIME = 2.0, 0.03, 0.2  # s
 _STALL = 0.05  # s without a command, after which motors with no watchdog are stopped as if they had one.
 _REPLY_TIME = 0.8  # Of a period. It matters after a late tick: otherwise the replies are long there.
-_HIP_MARGIN = 0.15  # rad past an end stop
 _MOTOR_FAULTS = {"watchdog": Fault.WATCHDOG, "not_finite": Fault.NOT_FINITE}
 _ERROR_FAULTS: dict[type, Fault] = {SilentError: Fault.SILENT_MOTOR, LostError: Fault.UNPLUGGED}
 _IMU_FAULTS = {"frozen": Fault.FROZEN_IMU, "not_finite": Fault.NOT_FINITE}
@@ -42,7 +41,7 @@ class Devices:
         self.fault, self.detail, self.enabled = Fault.NONE, "", False
         self.confirmed_off = False  # Set by `close`: whether every motor has said that it is off.
         self._wiring = [(wiring.zero, wiring.factor) for wiring in rig.wiring]
-        self._hip_stops = rig.robot.model.hip_stop.tolist()
+        self._possible = rig.robot.model.hip_possible.tolist()
         self._period = rig.robot.period
         # Counted in ticks, so that a late loop does not blame a device. One lost frame can cost two readings.
         self._patience = max(round(rig.file.loop.timeout / self._period), 3)
@@ -142,11 +141,11 @@ class Devices:
             self.trip(Fault.NOT_FINITE, f"the torques were {list(torques)}.")
         if self.enabled and (pause := self.clock.now() - self._sent_at) > self._stall:
             self.trip(Fault.WATCHDOG, f"the loop stood still for {1e3 * pause:.0f} ms.")
-        for name, angle, (low, high) in zip(JOINTS, self.positions(), self._hip_stops, strict=False):
-            if not low - _HIP_MARGIN < angle < high + _HIP_MARGIN:
+        for name, angle, (low, high) in zip(JOINTS, self.positions(), self._possible, strict=False):
+            if not (angle - low) % math.tau <= high - low:
                 self.trip(
                     Fault.HIP_RANGE,
-                    f"{name}: reads {angle:.2f} rad, outside its stroke of {low:.2f} to {high:.2f}. "
+                    f"{name}: reads {angle:.2f} rad, but the leg can only be between {low:.2f} and {high:.2f}. "
                     "Find its zero again with `ascento check`.",
                 )
 

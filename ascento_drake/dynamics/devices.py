@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
+from ascento_drake.dynamics.motors import torque_share
 from ascento_drake.jit.compile import kernel, part
-from ascento_drake.jit.maths import basis, compose, limit, rotation_of, turn, unit
+from ascento_drake.jit.maths import basis, clip, compose, rotation_of, turn, unit
 from ascento_drake.jit.records import Array, clear, copy, fields, layout, size
 from ascento_drake.jit.vectors import Vec3, cross, mat, put, vec, vec3
 from ascento_drake.robot.model import FRICTION_RATE, GRAVITY, MOTOR_JOINTS, Q_JOINTS, U_JOINTS
@@ -15,6 +16,8 @@ MOTORS = layout(
     torque_limit=4,
     friction=4,
     gain=4,
+    top_speed=4,
+    corner=(),
     delay=(),  # in ticks, not always whole
     decay=(),  # What is left of a torque error after one tick,
     mean_decay=(),  # and on average during it.
@@ -23,7 +26,7 @@ MOTORS = layout(
 
 @kernel
 def drive_motors(settings: Array, commanded: Array, truth: Array, state: Array, new: Array, applied: Array) -> None:
-    """Delay, saturation, first-order lag and dry friction. The state: four torques, then past commands."""
+    """Delay, the torque-speed curve, first-order lag and dry friction. The state: four torques, then past commands."""
     motors, u = fields(settings, MOTORS), fields(truth, TRUTH).u
     copy(new[8:], state[4:])
     copy(new[4:], commanded)
@@ -31,9 +34,14 @@ def drive_motors(settings: Array, commanded: Array, truth: Array, state: Array, 
     for m in range(4):
         newer = commanded[m] if whole == 0 else state[4 * whole + m]
         delayed = newer + (motors.delay - whole) * (state[4 * whole + 4 + m] - newer)
-        target = limit(motors.gain[m] * delayed, motors.torque_limit[m])
+        speed = u[U_JOINTS + MOTOR_JOINTS[m]]
+        least, most = (
+            -motors.torque_limit[m] * torque_share(-speed, motors.top_speed[m], motors.corner),
+            motors.torque_limit[m] * torque_share(speed, motors.top_speed[m], motors.corner),
+        )
+        target = clip(motors.gain[m] * delayed, least, most)
         new[m] = target + motors.decay * (state[m] - target)
-        friction = motors.friction[m] * math.tanh(u[U_JOINTS + MOTOR_JOINTS[m]] / FRICTION_RATE)
+        friction = motors.friction[m] * math.tanh(speed / FRICTION_RATE)
         applied[m] = target + motors.mean_decay * (state[m] - target) - friction
 
 

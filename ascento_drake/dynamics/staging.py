@@ -10,7 +10,7 @@ from ascento_drake.dynamics.devices import MOTORS, PUSH, SENSORS
 from ascento_drake.dynamics.ground import PIECE, lift, nearest_surface, piece_count
 from ascento_drake.dynamics.world import Motors, Platform, Rough, Side, World
 from ascento_drake.jit.records import Array, fields, pack
-from ascento_drake.robot.model import BASE, GRAVITY, MODEL, NU, RODS, SHANKS, THIGHS, U_JOINTS, WHEELS
+from ascento_drake.robot.model import BASE, GRAVITY, MODEL, NU, RODS, SHANKS, THIGHS, U_JOINTS, WHEEL_JOINTS, WHEELS
 from ascento_drake.robot.robot import Robot, hip_statics
 from ascento_drake.robot.solids import lump
 from ascento_drake.signals import TRUTH
@@ -34,6 +34,7 @@ def true_model(robot: Robot, world: World) -> Array:
         model.mass[bodies] *= factor
         model.inertia[bodies] *= factor
     model.stiffness *= off.spring
+    model.damping[list(WHEEL_JOINTS)] += 0.0 if world.ideal else world.motors.wheel_drag
     model.com[BASE] += off.com
     if world.payload.mass:
         model.mass[BASE], model.com[BASE], model.inertia[BASE] = lump(
@@ -160,11 +161,14 @@ def motor_settings(robot: Robot, world: World) -> Array:
     loads, declared = 0.5 * robot.mass * GRAVITY * levers, robot.model.motor_friction
     guessed = 0.0 if world.ideal else np.repeat(_FRICTION, 2)
     given = np.repeat(np.array([motors.hip_friction, motors.wheel_friction], float), 2)  # None becomes NaN.
+    speeds = np.repeat([motors.hip_speed or 0.0, motors.wheel_speed or 0.0], 2)
     return pack(
         MOTORS,
         torque_limit=robot.torque_limits,
         friction=np.select([given >= 0.0, declared > 0.0], [given * loads, declared], guessed * loads),
         gain=motors.gain,
+        top_speed=np.where(speeds > 0.0, speeds, robot.model.top_speed),
+        corner=robot.model.corner if motors.corner_speed is None else motors.corner_speed,
         delay=round(motors.delay / robot.period, 9),
         decay=math.exp(-ticks),
         mean_decay=-math.expm1(-ticks) / ticks if motors.lag else 0.0,

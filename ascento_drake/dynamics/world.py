@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Annotated, Literal
 
 from ascento_drake.files.schema import Angle, Length, NonNegative, Offset, Point, Positive, Range
+from ascento_drake.robot.file import Corner
 from ascento_drake.robot.settings import Friction
 
 Side = Literal["both", "left", "right"]
@@ -112,6 +113,11 @@ class Motors:
     hip_friction: Annotated[float, Range(0.0, 1.0)] | None = None
     wheel_friction: Annotated[float, Range(0.0, 1.0)] | None = None
     gain: Factor | tuple[Factor, Factor, Factor, Factor] = 1.0  # Actual over commanded torque.
+    # The torque-speed curve. None is what the robot declares.
+    hip_speed: Positive | None = None  # rad/s at which the torque has fallen to zero.
+    wheel_speed: Positive | None = None
+    corner_speed: Corner | None = None  # The share of that speed up to which a motor gives its full torque.
+    wheel_drag: NonNegative = 0.0  # N m s / rad, besides the damping that the robot declares.
 
 
 @dataclass(frozen=True)

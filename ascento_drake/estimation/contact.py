@@ -4,18 +4,35 @@ import math
 
 from ascento_drake.dynamics.kinematics import KINEMATICS, point_velocity
 from ascento_drake.dynamics.rolling import axle, contact_point
-from ascento_drake.estimation.estimate import ESTIMATE, ESTIMATOR, read_sensors
-from ascento_drake.estimation.ground import GROUND, assume_level_ground, detect_contact, track_friction, track_slope
+from ascento_drake.estimation.estimate import ESTIMATE, ESTIMATOR, SENSING, read_sensors
+from ascento_drake.estimation.ground import (
+    GROUND,
+    assume_level_ground,
+    detect_contact,
+    recall_slope,
+    track_friction,
+    track_slope,
+)
 from ascento_drake.estimation.kalman import BIAS, FILTER, UPDATE_WORK, correct, doubt, predict, start
 from ascento_drake.estimation.loads import LOADS_WORK, wheel_loads
+from ascento_drake.estimation.resistance import RESISTANCE, forget_resistance, track_resistance
 from ascento_drake.jit.compile import kernel, part
-from ascento_drake.jit.maths import basis, clip, limit, norm, rotation_of, unit
+from ascento_drake.jit.maths import agreed, basis, clip, limit, norm, rotation_of, unit
 from ascento_drake.jit.records import Array, Record, copy, fields, layout
 from ascento_drake.jit.vectors import Vec3, cross, mat, put, vec, vec3
 from ascento_drake.robot.model import BASE, GRAVITY, MODEL, U_JOINTS, WHEELS
 from ascento_drake.signals import MEASUREMENT, STATUS
 
-CONTACT_STATE = layout(estimate=ESTIMATE, filter=FILTER, ground=GROUND, specific_force=3, late_spin=2, past_slip=2)
+CONTACT_STATE = layout(
+    estimate=ESTIMATE,
+    sensing=SENSING,
+    resistance=RESISTANCE,
+    filter=FILTER,
+    ground=GROUND,
+    specific_force=3,
+    late_spin=2,
+    past_slip=2,
+)
 CONTACT_WORK = layout(kin=KINEMATICS, loads=LOADS_WORK, update=UPDATE_WORK)
 
 _SLIP = 0.08  # A wheel slips at this speed over the ground. Speeds are in units of settings.speed_scale.
@@ -68,7 +85,7 @@ def _use_wheel(model: Record, settings: Record, side: int, to_base: Vec3, state:
     spin = model.sense[wheel] * new.u[U_JOINTS + wheel - 1]
     state.late_spin[side] += (spin - state.late_spin[side]) * (new.dt / (_IMU_DELAY + new.dt) if new.dt else 1.0)
     late_slip = slip + model.wheel_radius * (spin - state.late_spin[side])
-    certain = clip(0.0, min(slip, late_slip), max(slip, late_slip))
+    certain = agreed(slip, late_slip)
     gate = (0.5 if new.slipping[side] else 1.0) * _SLIP * scale + math.sqrt(f.P[0, 0] + f.P[1, 1])
     gate += _IMU_MISPLACED * scale**2 / GRAVITY * abs(axle(model, kin, side) @ vec(kin.w[BASE]))
     new.slipping[side] = 1.0 if new.contact[side] and abs(certain) > gate else 0.0
@@ -78,7 +95,8 @@ def _use_wheel(model: Record, settings: Record, side: int, to_base: Vec3, state:
     ground.slip_time[side] = ground.slip_time[side] + ageing * new.dt if new.slipping[side] else 0.0
     if not new.contact[side]:
         return t @ hub
-    track_friction(settings, side, certain, ground, new)
+    if not new.blocked[side]:  # On an edge, the force is not along the ground, and says nothing of its friction.
+        track_friction(settings, side, certain, ground, new)
     # Friction opposes slip. Where it seems to drive it, or the slip does not end, the filter is what is wrong.
     absurd = new.slipping[side] and math.copysign(1.0, slip) * ground.traction[side] > 0.15 * settings.weight
     if absurd or min(ground.slip_time[0], ground.slip_time[1]) > _LONGEST_SLIP:
@@ -98,7 +116,7 @@ def _begin(model: Record, settings: Record, to_base: Vec3, state: Record, kin: R
     assume_level_ground(settings, state.ground, new)
     for side in range(2):
         velocity = velocity - 0.5 * point_velocity(kin, WHEELS[side], contact_point(model, kin, side, basis(2)))
-        new.contact[side], new.load[side] = 1.0, 0.5 * settings.weight
+        new.contact[side], new.slipping[side], new.load[side] = 1.0, 0.0, 0.5 * settings.weight
         state.ground.support[side] = state.ground.loaded_time[side] = 1.0
     start(state.filter, velocity)
 
@@ -119,25 +137,34 @@ def estimate_with_contacts(
     copy(new_state, last_state)
     old, state = fields(last_state, CONTACT_STATE).estimate, fields(new_state, CONTACT_STATE)
     new, f, kin = state.estimate, state.filter, work.kin
-    read_sensors(model, settings, sensed, supervised, old, new, kin)
+    read_sensors(model, settings, sensed, supervised, old, new, state.sensing, kin)
     R_WB, f_B = mat(kin.R[BASE]), mat(model.R_BI) @ vec(sensed.linear_acceleration)
     to_base = -cross(vec(kin.w[BASE]), R_WB @ vec(model.p_BI))  # From the IMU's velocity to the base's.
-    if old.normal[2] == 0.0:
+    ahead = unit(cross(R_WB @ basis(1), vec(new.normal)))
+    on_its_wheels = new.enabled and not new.carried and kin.R[BASE, 2, 2] >= _LYING
+    if old.normal[2] == 0.0 or new.carried:
         _begin(model, settings, to_base, state, kin)
     elif new.dt > 0.0:
-        _learn_gyro_bias(old, new)
-        ahead = unit(cross(R_WB @ basis(1), vec(new.normal)))
+        if not state.sensing.heading.distrusted:
+            _learn_gyro_bias(old, new)
         wheel_loads(model, kin, old, new, R_WB @ (f_B - vec(f.x[BIAS:])), ahead, supervised.torques, work.loads)
         detect_contact(settings, work.loads, state.ground, new)
-        track_slope(settings, work.loads, ahead, state.ground, new)
-        if not new.enabled or kin.R[BASE, 2, 2] < _LYING:  # Hands or the body take forces that are not the wheels'.
+        if not on_its_wheels:  # Hands or the body take forces that are not the wheels'.
             assume_level_ground(settings, state.ground, new)
+        elif new.blocked[0] or new.blocked[1]:
+            recall_slope(settings, state.ground, new)
+        else:
+            track_slope(settings, work.loads, ahead, state.ground, new)
         predict(f, R_WB, f_B, norm(f_B - vec(state.specific_force)), new.dt)
         doubt(f, _missed_blow(settings, old, new))
     put(state.specific_force, f_B)
-    new.speed = 0.5 * (
-        _use_wheel(model, settings, 0, to_base, state, work) + _use_wheel(model, settings, 1, to_base, state, work)
-    )
+    left = _use_wheel(model, settings, 0, to_base, state, work)
+    right = _use_wheel(model, settings, 1, to_base, state, work)
+    new.speed = 0.5 * (left + right)
+    if on_its_wheels and new.dt > 0.0:
+        track_resistance(model, settings, kin, work.loads, ahead, vec3(left, right, 0.0), state.resistance, new)
+    else:
+        forget_resistance(state.resistance, new)
     put(new.accelerometer_bias, vec(f.x[BIAS:]))
     put(new.u, vec(f.x) + to_base)
     position = vec(old.q) + (0.5 * new.dt) * (vec(old.u) + vec(new.u))

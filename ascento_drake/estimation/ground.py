@@ -1,5 +1,7 @@
 """What the wheels' forces tell of the ground: which wheels touch it, its friction, and its slope."""
 
+import math
+
 from ascento_drake.estimation.estimate import heading_of
 from ascento_drake.jit.compile import part
 from ascento_drake.jit.maths import basis, clip, limit, unit
@@ -71,6 +73,22 @@ def track_friction(settings: Record, side: int, slip: float, ground: Record, new
 
 
 @part
+def _set_slope(slope: float, fading: float, ground: Record, new: Record) -> None:
+    """Sets the rise per run along the heading, and keeps the share `fading` of that across it."""
+    heading, gradient = heading_of(new.q[3:]), vec(ground.gradient)
+    slope = limit(slope, _STEEPEST)
+    put(ground.gradient, slope * heading + max(fading, 0.0) * (gradient - (heading @ gradient) * heading))
+    put(new.normal, unit(basis(2) - slope * heading))
+
+
+@part
+def recall_slope(settings: Record, ground: Record, new: Record) -> None:
+    """An obstacle looks like an ever steeper slope. The real one is what the wheels met while they rolled."""
+    sine = limit((new.resistance[0] + new.resistance[1]) / settings.weight, _STEEPEST)
+    _set_slope(sine / math.sqrt(1.0 - sine**2), 1.0, ground, new)
+
+
+@part
 def track_slope(settings: Record, loads: Record, ahead: Vec3, ground: Record, new: Record) -> None:
     """The motors give the ground's force along the slope, and the IMU gives all of it. So they give the slope.
 
@@ -79,10 +97,7 @@ def track_slope(settings: Record, loads: Record, ahead: Vec3, ground: Record, ne
     error = (loads.traction[0] + loads.traction[1] - ahead @ vec(loads.total)) / settings.weight
     haste = 1.0 + 2.0 * min(2.0 * abs(new.speed) / settings.speed_scale, 1.0)
     step = haste * new.dt * limit(error, _SLOPE_STEP) * GRAVITY / (_SLOPE_TIME * settings.speed_scale)
-    heading, gradient = heading_of(new.q[3:]), vec(ground.gradient)
-    slope = limit(heading @ gradient + step, _STEEPEST)
     # Nothing measures the slope across the heading, since a step under one wheel would look the same.
     # What is remembered of it fades with the distance driven.
     fading = 1.0 - new.dt * abs(new.speed) * GRAVITY / (5.0 * settings.speed_scale**2)
-    put(ground.gradient, slope * heading + max(fading, 0.0) * (gradient - (heading @ gradient) * heading))
-    put(new.normal, unit(basis(2) - slope * heading))
+    _set_slope(heading_of(new.q[3:]) @ vec(ground.gradient) + step, fading, ground, new)

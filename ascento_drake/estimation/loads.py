@@ -34,6 +34,8 @@ LOADS_WORK = layout(
     total=3,  # The sum of those forces.
     normal=2,
     traction=2,
+    driving=2,  # N m that reach each wheel.
+    du=NU,
 )
 
 
@@ -63,7 +65,8 @@ def _leg_load(model: Record, side: int, now: Record, torques: Array, push: Vec3,
         needed += vec(work.force[body]) @ point_velocity(work.kin, body, vec(work.kin.com[body]))
         needed += vec(work.torque[body]) @ vec(work.kin.w[body])
         spring = model.stiffness[joint] * (now.q[Q_JOINTS + joint] - model.rest_angle[joint])
-        needed += (spring + model.damping[joint] * now.u[U_JOINTS + joint]) * work.u[U_JOINTS + joint]
+        rotor = model.armature[joint] * work.du[U_JOINTS + joint]
+        needed += (spring + model.damping[joint] * now.u[U_JOINTS + joint] + rotor) * work.u[U_JOINTS + joint]
     # The wheel's joint is locked in this motion, so the force at its rim also turns the shank.
     spin = axle(model, work.kin, side) @ vec(work.kin.w[WHEELS[side]])
     needed += work.traction[side] * model.wheel_radius * spin
@@ -87,8 +90,8 @@ def wheel_loads(
     copy(work.kin.p, kin.p)
     copy(work.kin.axis, kin.axis)
     for i in range(NU):
-        work.u[i] = (now.u[i] - old.u[i]) / now.dt if i >= 3 else 0.0
-    _body_wrenches(model, kin, specific_force, work.u, work)
+        work.du[i] = (now.u[i] - old.u[i]) / now.dt if i >= 3 else 0.0
+    _body_wrenches(model, kin, specific_force, work.du, work)
     clear(work.total)
     for body in range(BODIES):
         put(work.total, vec(work.total) + vec(work.force[body]))
@@ -96,8 +99,8 @@ def wheel_loads(
         wheel = WHEELS[side]
         joint = U_JOINTS + wheel - 1
         lost = model.motor_friction[2 + side] * limit(now.u[joint] / FRICTION_RATE, 1.0)
-        lost += model.damping[wheel - 1] * now.u[joint] + model.armature[wheel - 1] * work.u[joint]
-        driving = model.sense[wheel] * (torques[2 + side] - lost)
+        lost += (model.damping[wheel - 1] + now.drag) * now.u[joint] + model.armature[wheel - 1] * work.du[joint]
+        work.driving[side] = driving = model.sense[wheel] * (torques[2 + side] - lost)
         work.traction[side] = (driving - axle(model, kin, side) @ vec(work.torque[wheel])) / model.wheel_radius
 
     clear(work.u)

@@ -2,13 +2,18 @@
 
 from ascento_drake.dynamics.kinematics import KINEMATICS, point_velocity
 from ascento_drake.dynamics.rolling import contact_point
-from ascento_drake.estimation.estimate import ESTIMATE, ESTIMATOR, heading_of, read_sensors
+from ascento_drake.estimation.estimate import ESTIMATE, ESTIMATOR, SENSING, heading_of, read_sensors
+from ascento_drake.estimation.loads import LOADS_WORK, wheel_loads
+from ascento_drake.estimation.resistance import RESISTANCE, forget_resistance, track_resistance
 from ascento_drake.jit.compile import kernel
 from ascento_drake.jit.maths import basis
-from ascento_drake.jit.records import Array, clear, copy, fields
-from ascento_drake.jit.vectors import put, vec, vec3
-from ascento_drake.robot.model import MODEL, WHEELS
+from ascento_drake.jit.records import Array, copy, fields, layout
+from ascento_drake.jit.vectors import cross, mat, put, vec, vec3
+from ascento_drake.robot.model import BASE, GRAVITY, MODEL, WHEELS
 from ascento_drake.signals import MEASUREMENT, STATUS
+
+ODOMETRY_STATE = layout(estimate=ESTIMATE, sensing=SENSING, resistance=RESISTANCE)
+ODOMETRY_WORK = layout(kin=KINEMATICS, loads=LOADS_WORK)
 
 
 @kernel
@@ -18,14 +23,15 @@ def estimate_by_odometry(
     scratch: Array,
     measurement: Array,
     status: Array,
-    state: Array,
+    last_state: Array,
     new_state: Array,
     estimate: Array,
 ) -> None:
-    model, settings, kin = fields(robot, MODEL), fields(estimator, ESTIMATOR), fields(scratch, KINEMATICS)
-    old, new, up = fields(state, ESTIMATE), fields(estimate, ESTIMATE), basis(2)
-    clear(estimate)
-    read_sensors(model, settings, fields(measurement, MEASUREMENT), fields(status, STATUS), old, new, kin)
+    model, settings, work = fields(robot, MODEL), fields(estimator, ESTIMATOR), fields(scratch, ODOMETRY_WORK)
+    copy(new_state, last_state)
+    old, state, supervised = fields(last_state, ESTIMATE), fields(new_state, ODOMETRY_STATE), fields(status, STATUS)
+    new, kin, up = state.estimate, work.kin, basis(2)
+    read_sensors(model, settings, fields(measurement, MEASUREMENT), supervised, old, new, state.sensing, kin)
     # The reference wheels' contact points are at rest and at height zero.
     velocity, height = vec3(0.0, 0.0, 0.0), 0.0
     for side in range(2):
@@ -38,5 +44,16 @@ def estimate_by_odometry(
     put(new.u, velocity)
     put(new.normal, up)
     new.grip = settings.friction
-    new.speed = heading_of(new.q[3:]) @ (velocity + 0.5 * (vec(kin.v[WHEELS[0]]) + vec(kin.v[WHEELS[1]])))
-    copy(new_state, estimate)
+    ahead = heading_of(new.q[3:])
+    speeds = vec3(ahead @ (velocity + vec(kin.v[WHEELS[0]])), ahead @ (velocity + vec(kin.v[WHEELS[1]])), 0.0)
+    new.speed = 0.5 * (speeds[0] + speeds[1])
+    if new.enabled and not new.carried and new.dt > 0.0:
+        # The change of the odometry's velocity stands in for the accelerometer.
+        arm, w = mat(kin.R[BASE]) @ vec(model.p_BI), vec(new.u[3:])
+        change = velocity - vec(old.u) + cross(w - vec(old.u[3:]), arm)
+        specific_force = change / new.dt + cross(w, cross(w, arm)) + GRAVITY * up
+        wheel_loads(model, kin, old, new, specific_force, ahead, supervised.torques, work.loads)
+        track_resistance(model, settings, kin, work.loads, ahead, speeds, state.resistance, new)
+    else:
+        forget_resistance(state.resistance, new)
+    copy(estimate, new_state)

@@ -24,6 +24,18 @@ def wrap(angle: float) -> float:
 
 
 @part
+def nearest_turn(angle: float, centre: float) -> float:
+    """The same angle within half a turn of `centre`."""
+    return angle - math.tau * math.floor((angle - centre) / math.tau + 0.5)
+
+
+@part
+def agreed(a: float, b: float) -> float:
+    """What two witnesses agree on: the value nearer to zero, or zero if their signs differ."""
+    return clip(0.0, min(a, b), max(a, b))
+
+
+@part
 def basis(i: int) -> Vec3:
     """The unit vector along axis i; zero for any i but 0, 1 and 2."""
     return vec3(1.0 if i == 0 else 0.0, 1.0 if i == 1 else 0.0, 1.0 if i == 2 else 0.0)

@@ -11,6 +11,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin, type_callable
 
+from ascento_drake.errors import InputError
+
 Record = Any
 Array = np.ndarray
 
@@ -54,7 +56,7 @@ class _Fields:
         self.__dict__["_data"] = data
 
     def __getattr__(self, name: str) -> Any:
-        if name not in (self.__dict__["_data"].dtype.names or ()):
+        if "_data" not in self.__dict__ or name not in (self._data.dtype.names or ()):
             raise AttributeError(name)
         value = self._data[name]
         if value.dtype.names:
@@ -64,12 +66,26 @@ class _Fields:
     def __setattr__(self, name: str, value: Any) -> None:
         self._data[name] = value
 
+    def __reduce__(self) -> tuple[type, tuple[Array]]:
+        return _Fields, (self._data.copy(),)
+
     def __repr__(self) -> str:
         return ", ".join(f"{name}={getattr(self, name)}" for name in self._data.dtype.names or ())
 
 
 def fields(vector: Array, kind: np.dtype) -> Record:
-    """The start of `vector` as one record. It shares the vector's memory."""
+    """The start of `vector` as one record.
+
+    It shares the memory of a contiguous vector of doubles. Any other sequence of numbers gives a read-only copy.
+    """
+    if not (isinstance(vector, np.ndarray) and vector.dtype == np.float64 and vector.flags.c_contiguous):
+        try:
+            vector = np.array(vector, dtype=np.float64)
+        except (TypeError, ValueError):
+            raise InputError(f"fields takes a vector of numbers, not {vector!r}.") from None
+        vector.flags.writeable = False
+    if vector.ndim != 1 or len(vector) < size(kind):
+        raise InputError(f"This layout takes a flat vector of {size(kind)} numbers, not the shape {vector.shape}.")
     return _Fields(vector[: size(kind)].view(kind).reshape(()))
 
 

@@ -11,6 +11,7 @@ AngleRange = tuple[Angle, Angle]
 Winding = Annotated[float, Range(-12.6, 12.6, "Angles are in radians, not degrees.")]
 Moment = Annotated[float, Range(-100.0, 100.0, "Inertias are in kg m^2, not kg mm^2.")]
 Armature = Annotated[float, Range(0.0, 10.0, "Inertias are in kg m^2, not g cm^2.")]
+Corner = Annotated[float, Range(0.0, 0.95, "It is a share of the top speed.")]
 Torque = Annotated[float, Range(1e-4, 1e4, "Torques are in N m.")]
 
 
@@ -65,7 +66,9 @@ class RobotFile:
     hip_range: AngleRange | tuple[AngleRange, AngleRange] | None = None
     hip_torque: Torque | None = None  # N m
     wheel_torque: Torque | None = None  # N m
+    hip_speed: Positive | None = None  # rad/s
     wheel_speed: Positive | None = None  # rad/s
+    corner_speed: Corner = 0.8  # The share of their top speed up to which the motors give their full torque.
     hip_friction: NonNegative = 0.0  # N m
     wheel_friction: NonNegative = 0.0  # N m
     hip_damping: NonNegative | None = None  # N m s / rad

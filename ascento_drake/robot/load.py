@@ -16,9 +16,10 @@ from ascento_drake.robot.assembly import has_stops
 from ascento_drake.robot.file import MODEL_SUFFIXES, RobotFile
 from ascento_drake.robot.formats.parts import listed
 from ascento_drake.robot.legs import Leg, find_legs, motors
-from ascento_drake.robot.model import BASE, MODEL
+from ascento_drake.robot.model import BASE, MODEL, NO_TOP_SPEED
 from ascento_drake.robot.overrides import override
 from ascento_drake.robot.parse import parse_model
+from ascento_drake.robot.reach import write_reach
 from ascento_drake.robot.recut import recut
 from ascento_drake.robot.robot import Robot, hip_load
 from ascento_drake.robot.sanity import check_hip_limits, size_of, sound_links, sound_shapes
@@ -87,6 +88,8 @@ def make_robot(file: RobotFile, parsed: Parsed, path: Path, model_path: Path | N
         model = fields(stance.vector, MODEL)
         _write_motors(model, legs, file, place)
         _write_imu(model, tree, numbers, stance.X_BR, file, place)
+        for side, leg in enumerate(legs):
+            write_reach(model, side, [leg.joints[0], parsed.tree.joints[leg.joints[0].name]])
         said = (*ready.notices, *notices, *_assumptions(tree, legs, numbers, stance.guessed))
         return Robot(
             name=path.stem,
@@ -147,7 +150,8 @@ def _write_motors(model: Record, legs: tuple[Leg, Leg], file: RobotFile, place: 
     for index, (joint, key) in enumerate(driven):
         if not joint.effort:
             raise (place / key).error(f"the model gives '{joint.name}' no real torque limit. Add '{key}', in N m.")
-        model.torque_limit[index] = joint.effort
+        model.torque_limit[index], model.top_speed[index] = joint.effort, joint.speed or NO_TOP_SPEED
+    model.corner = file.corner_speed
     model.motor_friction[:] = np.repeat([file.hip_friction, file.wheel_friction], 2)
 
 

@@ -21,6 +21,7 @@ THIGHS, SHANKS, RODS, WHEELS = (1, 5), (2, 6), (3, 7), (4, 8)
 HIP_JOINTS, WHEEL_JOINTS = (0, 4), (3, 7)
 MOTOR_JOINTS = HIP_JOINTS + WHEEL_JOINTS
 
+NO_TOP_SPEED = 1e9  # rad/s
 FRICTION_RATE = 0.5  # rad/s: a motor's dry friction is its full value times tanh(rate / FRICTION_RATE).
 
 # A four-bar in its plane. Vectors are complex numbers, given as (real, imaginary) at the zero pose, in
@@ -49,8 +50,12 @@ MODEL = layout(
     armature=JOINTS,
     motor_friction=4,
     torque_limit=4,
+    top_speed=4,  # rad/s at which a motor gives no more torque,
+    corner=(),  # and the share of that speed up to which it gives all.
     hip_stop=(2, 2),  # Per leg, the angles of the two end stops.
     hip_range=(2, 2),  # Per leg, the angles that the controller stays between.
+    hip_possible=(2, 2),  # Per leg, the angles that a true reading lies between,
+    hip_regular=(2, 2),  # and those between which the linkage is clear of its dead points.
     loop_body=many(int, 2, 2),  # Per leg, the bodies of the cut hinge's points P and Q.
     loop_point=(2, 2, 3),
     loop_plane=(2, 2, 3),  # Per leg, two directions in B that span the loop's plane.

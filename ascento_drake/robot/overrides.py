@@ -26,6 +26,7 @@ def override(tree: Tree, file: RobotFile, place: Place) -> Tree:
     hips, wheels = ([j.name for j in motors(tree, getattr(file, key), place / key)] for key in ("hips", "wheels"))
     for side, (hip, wheel) in enumerate(zip(hips, wheels, strict=True)):
         change(hip, place / "hips", effort=file.hip_torque, armature=file.hip_armature, damping=file.hip_damping)
+        change(hip, place / "hips", speed=file.hip_speed)
         change(wheel, place / "wheels", effort=file.wheel_torque, armature=file.wheel_armature)
         change(wheel, place / "wheels", speed=file.wheel_speed, damping=file.wheel_damping)
         if file.hip_range is not None:

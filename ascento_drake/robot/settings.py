@@ -57,6 +57,7 @@ class Safety:
     wheel_speed: Positive | None = None  # rad/s: a faster wheel has run away
     failed_ticks: Annotated[int, Range(1, 1000)] = 4  # solver failures in a row
     lifted_time: Positive | None = None  # s: carried for longer, the robot has been picked up
+    on_lift: Literal["stop", "wait"] = "stop"  # "wait" holds the legs, and balances again once set down.
 
 
 @dataclass(frozen=True)

@@ -77,6 +77,11 @@ def scale_to_robot(data: dict[str, Any], robot: Robot) -> dict[str, Any]:
     def platform(entry: dict[str, Any]) -> dict[str, Any]:
         if leap and entry["start"] > 0.0 and not entry["ramp_up"]:
             return under_jump(entry, leap)
+        if (
+            entry["start"] > 0.0 and entry["height"] and not entry["ramp_up"]
+        ):  # An edge is as hard as the wheel is small.
+            moved = scaled(entry, height=k["radius"], **dict.fromkeys(("start", "length", "ramp_down"), k["speed"]))
+            return moved | {"start": moved["start"] + max(k["radius"] - k["speed"], 0.0) * ours["radius"]}
         climb = k["speed"] * min(k["traction"], 1.0) if entry["ramp_up"] else np.inf
         rise = climb if entry["side"] == "both" and entry["ramp_up"] else min(k["stroke"], climb)
         return scaled(entry, height=rise, **dict.fromkeys(("start", "length", "ramp_up", "ramp_down"), k["speed"]))

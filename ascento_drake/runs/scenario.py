@@ -7,10 +7,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Annotated, Any
 
-from ascento_drake.controller import Command
 from ascento_drake.dynamics.world import World
+from ascento_drake.errors import InputError
 from ascento_drake.files.kinds import read_file
 from ascento_drake.files.schema import Length, NonNegative, Place, Range, Version, assign_all, build, fold, plain
+from ascento_drake.messages import Command
 from ascento_drake.resources import find
 from ascento_drake.robot.load import load_robot
 from ascento_drake.robot.robot import Robot
@@ -66,9 +67,11 @@ def load_scenario(
     return robot, dataclasses.replace(changed, robot=str(robot.path), scale=False, control={})
 
 
-def settle(robot: Robot, scenario: Scenario) -> tuple[Robot, Scenario]:
+def settle(robot: Robot, scenario: World) -> tuple[Robot, Scenario]:
     """Does for a scenario made in Python what loading does: checks it, and applies `scale` and `control`."""
     place = Place("Scenario")
+    if not isinstance(robot, Robot) or not isinstance(scenario, World):
+        raise InputError(f"Expected a robot and a Scenario, not {robot!r} and {scenario!r}. See load_scenario.")
     scenario = build(Scenario, plain(scenario), place)
     _check(scenario, place)
     if scenario.scale:

@@ -1,6 +1,8 @@
 """The closed loop, and running it."""
 
+import math
 import time
+from collections import deque
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -10,6 +12,7 @@ from pydrake.systems.framework import Diagram, DiagramBuilder
 from pydrake.systems.primitives import Multiplexer, VectorLogSink
 
 from ascento_drake.control.phases import SETTLING
+from ascento_drake.diagnosis import WINDOW, diagnose
 from ascento_drake.dynamics import staging
 from ascento_drake.errors import AscentoError, InputError
 from ascento_drake.faults import Fault
@@ -23,6 +26,7 @@ from ascento_drake.runs.scenario import Scenario, settle
 from ascento_drake.systems.block import pin_blocks
 from ascento_drake.systems.commands import CommandSchedule
 from ascento_drake.systems.control import INNER_SIGNALS, build_controller
+from ascento_drake.systems.naming import named
 from ascento_drake.systems.plant import build_simulated_robot
 from ascento_drake.systems.wiring import wire_by_name
 
@@ -58,9 +62,7 @@ def build_closed_loop(robot: Robot, scenario: Scenario = Scenario(), systems: It
     missing = [make() for port, make in makers.items() if not any(system.HasOutputPort(port) for system in own)]
     for name, port in wire_by_name(builder, missing + own, signals=(*makers, *INNER_SIGNALS)).items():
         builder.ExportOutput(port, name)
-    diagram = builder.Build()
-    diagram.set_name("closed_loop")
-    return diagram
+    return named(builder.Build(), "closed_loop")
 
 
 class Simulation:
@@ -69,7 +71,7 @@ class Simulation:
     def __init__(self, robot: Robot, scenario: Scenario = Scenario(), systems: Iterable[Any] = ()) -> None:
         self.robot, self.scenario = robot, scenario = settle(robot, scenario)
         builder = DiagramBuilder()
-        self.loop = builder.AddSystem(build_closed_loop(robot, scenario, systems))
+        self.loop = builder.AddNamedSystem("closed_loop", build_closed_loop(robot, scenario, systems))
         ports = {name: self.loop.GetOutputPort(name) for name in SIGNALS if self.loop.HasOutputPort(name)}
         if "truth" not in ports:
             raise InputError("A Simulation needs the output 'truth' of its robot. Without it, use build_closed_loop.")
@@ -97,6 +99,7 @@ class Simulation:
         self._metrics, self._wall_time, self._upright_at = Metrics(scenario), 0.0, 0.0
         stands = [command.time + 2 * robot.period for command in scenario.commands if command.stand]
         self._gets_up_at = max((time for time in stands if time < scenario.duration), default=0.0)
+        self._recent: deque[Array] = deque(maxlen=math.ceil(WINDOW * robot.period / STRETCH) + 1)
         self.fell, self.fault = False, Fault.NONE
 
     def run(self, *listeners: Callable[[Recording], Any], real_time: bool = False) -> dict[str, Any]:
@@ -109,6 +112,7 @@ class Simulation:
             self.simulator.AdvanceTo(tick * period)
             stretch = self._until_the_end(self._drain())
             self._metrics.add(stretch)
+            self._recent.append(stretch.tables["measurement"])
             for listener in listeners:
                 listener(stretch)
             self._wall_time += time.perf_counter() - started
@@ -118,6 +122,8 @@ class Simulation:
         """Runs, and keeps every tick in memory."""
         stretches: list[Recording] = []
         self.run(stretches.append)
+        if not stretches:
+            raise AscentoError("This simulation has ended. To record it, make a new one and call record, not run.")
         return Recording.join(stretches)
 
     def summary(self) -> dict[str, Any]:
@@ -126,7 +132,15 @@ class Simulation:
             raise AscentoError("Nothing has been simulated yet, so there is no summary.")
         figures = self._metrics.summary(self.fell)
         fault = self.fault.name.lower() if self.fault else None
-        return {"fell": self.fell, "fault": fault, "real_time_factor": figures["sim_time"] / self._wall_time, **figures}
+        recent = np.concatenate(self._recent)[-WINDOW:] if self.fell else None
+        diagnosis = {} if recent is None else {"diagnosis": diagnose(recent, self.robot.period)}
+        return {
+            "fell": self.fell,
+            "fault": fault,
+            **diagnosis,
+            "real_time_factor": figures["sim_time"] / self._wall_time,
+            **figures,
+        }
 
     def _drain(self) -> Recording:
         times, data = self._log.sample_times().copy(), self._log.data().T

@@ -10,6 +10,7 @@ import numpy as np
 from pydrake.systems.framework import LeafSystem
 
 from ascento_drake.jit.records import Array, size
+from ascento_drake.systems.naming import named
 
 
 def weakly(method: Callable[..., Any]) -> Callable[..., Any]:
@@ -50,7 +51,7 @@ class Block(Leaf):
         state_size: int = 0,
     ) -> None:
         super().__init__()
-        self.set_name(name)
+        named(self, name)
         self.port = output
         self.constants = tuple(np.ascontiguousarray(constant, dtype=float).ravel() for constant in constants)
         self.function = getattr(function, "unchecked", function)

@@ -1,27 +1,18 @@
 """Sources of commands."""
 
+import bisect
 import dataclasses
 import itertools
+import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
-from ascento_drake.jit.compile import kernel
-from ascento_drake.jit.records import Array, clear, copy, size
+from ascento_drake.jit.records import blank, size
 from ascento_drake.signals import COMMAND
-from ascento_drake.systems.block import Block, Leaf
-
-_ROW = 1 + size(COMMAND)
-
-
-@kernel
-def _look_up(period: Array, table: Array, ticks: Array, new_ticks: Array, command: Array) -> None:
-    new_ticks[0] = ticks[0] + 1.0
-    clear(command)
-    for start in range(0, len(table), _ROW):
-        if table[start] <= (ticks[0] + 1e-6) * period[0]:
-            copy(command, table[start + 1 :])
+from ascento_drake.systems.block import Leaf
+from ascento_drake.systems.naming import named
 
 
 def with_edges(period: float, commands: Sequence[tuple[float, Any]]) -> list[tuple[float, Any]]:
@@ -34,13 +25,20 @@ def with_edges(period: float, commands: Sequence[tuple[float, Any]]) -> list[tup
     return sorted(rows, key=lambda pair: pair[0])
 
 
-class CommandSchedule(Block):
-    """Plays pairs of time and `Command`. Each command holds until the next."""
+class CommandSchedule(Leaf):
+    """Plays pairs of time and `Command`. Each command holds from the first tick at its time until the next."""
 
     def __init__(self, period: float, commands: Sequence[tuple[float, Any]]) -> None:
-        table = [(time, *command.values()) for time, command in with_edges(period, commands)]
-        super().__init__(
-            "commands", period, _look_up, [np.array([period]), np.array(table)], {}, ("command", COMMAND), 1
+        super().__init__()
+        named(self, "commands")
+        rows = with_edges(period, commands)
+        starts = [period * (math.ceil(time / period - 1e-6) - 1e-6) for time, _ in rows]
+        values = [blank(COMMAND), *(np.array(command.values(), float) for _, command in rows)]
+        self.DeclareVectorOutputPort(
+            "command",
+            size(COMMAND),
+            lambda context, output: output.set_value(values[bisect.bisect(starts, context.get_time())]),
+            {self.time_ticket()},
         )
 
 
@@ -49,7 +47,7 @@ class CommandPoller(Leaf):
 
     def __init__(self, read: Callable[[], Any], period: float = 0.02) -> None:
         super().__init__()
-        self.set_name("commands")
+        named(self, "commands")
         self.DeclareStateOutputPort("command", self.DeclareDiscreteState(size(COMMAND)))
         self.DeclarePeriodicDiscreteUpdateEvent(
             period, 0.0, lambda _, state: state.set_value(np.array(read().values(), float))

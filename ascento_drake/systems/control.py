@@ -12,15 +12,15 @@ from ascento_drake.control.planner import PLANNER_STATE, plan
 from ascento_drake.control.reference import REFERENCE
 from ascento_drake.control.supervisor import supervise
 from ascento_drake.control.whole_body import SOLUTION, WHOLE_BODY_WORK, solve_whole_body
-from ascento_drake.dynamics.kinematics import KINEMATICS
 from ascento_drake.errors import InputError
 from ascento_drake.estimation.contact import CONTACT_STATE, CONTACT_WORK, estimate_with_contacts
 from ascento_drake.estimation.estimate import ESTIMATE
-from ascento_drake.estimation.odometry import estimate_by_odometry
+from ascento_drake.estimation.odometry import ODOMETRY_STATE, ODOMETRY_WORK, estimate_by_odometry
 from ascento_drake.jit.records import blank, size
 from ascento_drake.robot.robot import Robot
 from ascento_drake.signals import COMMAND, MEASUREMENT, STATUS, TORQUES
 from ascento_drake.systems.block import Block
+from ascento_drake.systems.naming import named
 from ascento_drake.systems.wiring import output_ports, wire_by_name
 
 INNER_SIGNALS = ("estimate", "reference", "balance", "solution")
@@ -30,9 +30,11 @@ class OdometryEstimator(Block):
     """The paper's estimator: passive joints from the linkage, the base from wheel odometry."""
 
     def __init__(self, robot: Robot) -> None:
-        constants = robot.vector, tuning.estimator_settings(robot), blank(KINEMATICS)
+        constants = robot.vector, tuning.estimator_settings(robot), blank(ODOMETRY_WORK)
         inputs, output = {"measurement": MEASUREMENT, "status": STATUS}, ("estimate", ESTIMATE)
-        super().__init__("estimator", robot.period, estimate_by_odometry, constants, inputs, output, size(ESTIMATE))
+        super().__init__(
+            "estimator", robot.period, estimate_by_odometry, constants, inputs, output, size(ODOMETRY_STATE)
+        )
 
 
 class ContactEstimator(Block):
@@ -95,7 +97,7 @@ class Supervisor(Block):
     def __init__(self, robot: Robot) -> None:
         inputs = {"solution": SOLUTION, "estimate": ESTIMATE, "reference": REFERENCE}
         inputs |= {"measurement": MEASUREMENT, "command": COMMAND}
-        constants = [tuning.supervisor_settings(robot)]
+        constants = robot.vector, tuning.supervisor_settings(robot)
         super().__init__("supervisor", robot.period, supervise, constants, inputs, ("torques", TORQUES), size(STATUS))
         self.DeclareStateOutputPort("status", self.state_index)
 
@@ -124,6 +126,4 @@ def build_controller(robot: Robot, blocks: Iterable[Any] = ()) -> Diagram:
     sources = wire_by_name(builder, systems, inputs, (*INNER_SIGNALS, "torques"))
     for name in sorted(sources, key=lambda name: name != "torques"):
         builder.ExportOutput(sources[name], name)
-    diagram = builder.Build()
-    diagram.set_name("controller")
-    return diagram
+    return named(builder.Build(), "controller")

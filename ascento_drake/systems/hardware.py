@@ -12,6 +12,7 @@ from ascento_drake.jit.records import pack, size
 from ascento_drake.robot.model import GRAVITY, MOTOR_JOINTS
 from ascento_drake.signals import MEASUREMENT, TORQUES
 from ascento_drake.systems.block import Leaf, weakly
+from ascento_drake.systems.naming import named
 
 
 class HardwareInterface(Leaf):
@@ -24,7 +25,7 @@ class HardwareInterface(Leaf):
 
     def __init__(self, devices: Devices, ticker: Ticker) -> None:
         super().__init__()
-        self.set_name("robot")
+        named(self, "robot")
         self.devices, self.ticker, robot = devices, ticker, devices.rig.robot
         self._nothing_yet = pack(
             MEASUREMENT,

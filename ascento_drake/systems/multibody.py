@@ -40,9 +40,11 @@ from ascento_drake.dynamics.world import World
 from ascento_drake.jit.records import Array, Record, fields, size, span
 from ascento_drake.robot.model import BASE, GRAVITY, HIP_JOINTS, MODEL, MOTOR_JOINTS, WHEELS
 from ascento_drake.robot.robot import Robot
+from ascento_drake.runs.scenario import settle
 from ascento_drake.signals import FORCE, TRUTH
 from ascento_drake.systems.block import Leaf, weakly
 from ascento_drake.systems.hold import TickHold
+from ascento_drake.systems.naming import named
 from ascento_drake.systems.shapes import body_shapes, piece_shape
 
 _SINK = 1e-3  # How far a tyre sinks under the robot's weight, in wheel radii.
@@ -190,6 +192,7 @@ class _PlankPath(Leaf):
 
 def build_multibody_plant(robot: Robot, scenario: World = World()) -> Diagram:
     """A diagram with the ports of `ConstrainedPlant`."""
+    robot, scenario = settle(robot, scenario)
     builder, step = DiagramBuilder(), robot.period / staging.substeps(robot, scenario)
     config = MultibodyPlantConfig(time_step=step, discrete_contact_approximation="lagged", contact_model="point")
     plant, scene_graph = AddMultibodyPlant(config, builder)
@@ -225,9 +228,7 @@ def build_multibody_plant(robot: Robot, scenario: World = World()) -> Diagram:
     hold = builder.AddNamedSystem("hold_truth", TickHold(robot.period, size(TRUTH)))
     builder.Connect(truth.get_output_port(), hold.get_input_port())
     builder.ExportOutput(hold.get_output_port(), "truth")
-    diagram = builder.Build()
-    diagram.set_name("multibody_plant")
-    return diagram
+    return named(builder.Build(), "multibody_plant")
 
 
 def set_start_velocities(diagram: Diagram, root_context: Any, robot: Robot, scenario: World) -> None:

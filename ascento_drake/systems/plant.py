@@ -1,9 +1,10 @@
 """The simulated robot: motors, one of the two plants, and sensors."""
 
+import math
 from typing import Any
 
 import numpy as np
-from pydrake.systems.framework import Diagram, DiagramBuilder
+from pydrake.systems.framework import Diagram, DiagramBuilder, EventStatus
 
 from ascento_drake.dynamics import staging
 from ascento_drake.dynamics.devices import MOTORS, SENSOR_STATE, drive_motors, push_force, sense
@@ -11,8 +12,10 @@ from ascento_drake.dynamics.step import STEP_WORK, STEPPING, step_plant
 from ascento_drake.dynamics.world import World
 from ascento_drake.jit.records import blank, fields, pack, size
 from ascento_drake.robot.robot import Robot
+from ascento_drake.runs.scenario import settle
 from ascento_drake.signals import FORCE, MEASUREMENT, TORQUES, TRUTH
 from ascento_drake.systems.block import Block, Leaf, weakly
+from ascento_drake.systems.naming import named
 from ascento_drake.systems.wiring import wire_by_name
 
 
@@ -21,7 +24,8 @@ class ConstrainedPlant(Leaf):
 
     def __init__(self, robot: Robot, scenario: World = World()) -> None:
         super().__init__()
-        self.set_name("constrained_plant")
+        robot, scenario = settle(robot, scenario)
+        named(self, "constrained_plant")
         self._step = step_plant.unchecked
         self._constants = (
             staging.true_model(robot, scenario),
@@ -34,6 +38,15 @@ class ConstrainedPlant(Leaf):
         self.DeclareVectorInputPort("push", size(FORCE))
         self.DeclareStateOutputPort("truth", self.DeclareDiscreteState(staging.initial_truth(robot, scenario)))
         self.DeclarePeriodicDiscreteUpdateEvent(robot.period, 0.0, weakly(self._update))
+        self.DeclareInitializationDiscreteUpdateEvent(weakly(self._start))
+        self._period = robot.period
+
+    def _start(self, context: Any, state: Any) -> Any:
+        """The truth is that of the first tick, wherever the context's time starts."""
+        fields(state.get_mutable_value(), TRUTH).time = self._period * math.ceil(
+            context.get_time() / self._period - 1e-6
+        )
+        return EventStatus.Succeeded()
 
     def _update(self, context: Any, next_state: Any) -> None:
         torques, push = (
@@ -48,6 +61,7 @@ class SimulatedMotors(Block):
     """Delay, saturation, lag and friction."""
 
     def __init__(self, robot: Robot, scenario: World = World()) -> None:
+        robot, scenario = settle(robot, scenario)
         settings = staging.motor_settings(robot, scenario)
         inputs, output = {"torques": TORQUES, "truth": TRUTH}, ("applied_torques", TORQUES)
         state_size = 4 * (int(fields(settings, MOTORS).delay) + 2)
@@ -58,6 +72,7 @@ class SimulatedSensors(Block):
     """An IMU and four encoders, with noise that depends on the seed and the tick alone."""
 
     def __init__(self, robot: Robot, scenario: World = World()) -> None:
+        robot, scenario = settle(robot, scenario)
         constants, output = [staging.sensor_settings(robot, scenario)], ("measurement", MEASUREMENT)
         super().__init__("sensors", robot.period, sense, constants, {"truth": TRUTH}, output, size(SENSOR_STATE))
 
@@ -69,6 +84,7 @@ def _pushes(robot: Robot, scenario: World) -> Any:
 
 def build_simulated_robot(robot: Robot, scenario: World = World()) -> Diagram:
     """`torques` in and `measurement` out, like the hardware. Ground truth leaves on `truth`."""
+    robot, scenario = settle(robot, scenario)
     if scenario.plant == "multibody":
         from ascento_drake.systems.multibody import build_multibody_plant
 
@@ -80,6 +96,4 @@ def build_simulated_robot(robot: Robot, scenario: World = World()) -> Diagram:
     sources = wire_by_name(builder, systems, ["torques"])
     for name in ("measurement", "truth"):
         builder.ExportOutput(sources[name], name)
-    diagram = builder.Build()
-    diagram.set_name("robot")
-    return diagram
+    return named(builder.Build(), "robot")

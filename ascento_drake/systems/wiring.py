@@ -7,6 +7,7 @@ from typing import Any
 from pydrake.systems.framework import DiagramBuilder
 
 from ascento_drake.errors import InputError, suggest
+from ascento_drake.systems.naming import drop_numbers
 
 
 def output_ports(systems: Iterable[Any]) -> dict[str, Any]:
@@ -34,6 +35,7 @@ def wire_by_name(
 
     `inputs` are exported. `signals` are the names that a mistyped output may have been meant to have.
     """
+    drop_numbers(systems)
     _check_outputs(systems, signals)
     for system in systems:
         builder.AddSystem(system)

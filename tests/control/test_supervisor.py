@@ -19,6 +19,7 @@ class Bench:
     """An upright robot that stands on its wheels, unless a tick says otherwise."""
 
     def __init__(self, robot, **safety):
+        self._model, self._ticks = robot.vector, 0
         self._settings, self._state = supervisor_settings(robot.with_control(safety=safety)), blank(STATUS)
 
     def tick(self, count=1, tilt=0.0, phase=0, up=9.81, sensed=None, found=None, **command):
@@ -32,7 +33,9 @@ class Bench:
         )
         torques = np.empty(4)
         for _ in range(count):
-            supervise(self._settings, *signals, self._state.copy(), self._state, torques)
+            self._ticks += 1
+            fields(signals[1], ESTIMATE).leg_height = 0.38 + 0.01 * min(self._ticks - 1, 1)  # The legs give way.
+            supervise(self._model, self._settings, *signals, self._state.copy(), self._state, torques)
         return torques.tolist()
 
     @property

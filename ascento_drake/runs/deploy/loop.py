@@ -5,6 +5,7 @@ import dataclasses
 import math
 import os
 import traceback
+from collections import deque
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
@@ -16,11 +17,12 @@ from ascento_drake.control.phases import RESTING
 from ascento_drake.control.reference import PLANNER, REFERENCE
 from ascento_drake.control.tuning import planner_settings
 from ascento_drake.controller import Command
+from ascento_drake.diagnosis import WINDOW, diagnose
 from ascento_drake.drivers.rig import Rig
 from ascento_drake.errors import AscentoError
 from ascento_drake.estimation.estimate import ESTIMATE
 from ascento_drake.faults import Fault
-from ascento_drake.jit.records import fields, span
+from ascento_drake.jit.records import Array, fields, size, span, table
 from ascento_drake.runs.deploy import console
 from ascento_drake.runs.deploy.bench import Bench
 from ascento_drake.runs.deploy.child import Child
@@ -30,7 +32,7 @@ from ascento_drake.runs.deploy.realtime import catching_signals, real_time
 from ascento_drake.runs.recording import SIGNALS
 from ascento_drake.runs.simulation import build_closed_loop
 from ascento_drake.runs.verdicts import Verdicts
-from ascento_drake.signals import COMMAND, STATUS
+from ascento_drake.signals import COMMAND, MEASUREMENT, STATUS
 from ascento_drake.systems.block import pin_blocks
 from ascento_drake.systems.commands import CommandPoller
 from ascento_drake.systems.control import build_controller
@@ -47,6 +49,7 @@ _EXPLANATIONS = {
     Fault.SOLVER: "the whole-body solver failed too often in a row.",
     Fault.NOT_FINITE: "a reading, a command or a torque was not a finite number.",
     Fault.LIFTED: "something other than the wheels carried the robot.",
+    Fault.HIP_RANGE: "a hip read an angle that its leg cannot have. Find its zero again with `ascento check`.",
 }
 
 
@@ -88,6 +91,7 @@ class Loop:
         self._armed = self._sitting = self._told_of_log = False
         self._sits_at_end = rig.file.loop.sit_at_end and fields(planner_settings(rig.robot), PLANNER).manoeuvres
         self._asked_at: int | None = None
+        self._recent: deque[Array] = deque(maxlen=WINDOW)
 
     def prepare(self, bench: Bench, log: Path | None, overwrite: bool, viewer: bool, blocks: Iterable[Any]) -> None:
         """Starts the helpers, compiles and runs each block once, and finds the devices. No motor comes on."""
@@ -160,6 +164,8 @@ class Loop:
         while self._ticks < last_tick:
             values = {name: evaluate(self._context).value() for name, evaluate in self._ports.items()}
             status, q = values["status"].tolist(), values["estimate"][_Q].tolist()
+            if not devices.fault:
+                self._recent.append(values["measurement"].copy())
             if status[_FAULT]:
                 devices.trip(fault := Fault(int(status[_FAULT])), _EXPLANATIONS.get(fault, ""))
             if self._request and not self._read_only:
@@ -218,9 +224,11 @@ class Loop:
 
     def _summary(self) -> dict[str, Any]:
         devices, ticker = self.hardware.devices, self.hardware.ticker
+        recent = table(np.reshape(self._recent, (-1, size(MEASUREMENT))), MEASUREMENT)
+        diagnosis = diagnose(recent, self._rig.robot.period) if devices.fault in _EXPLANATIONS else None
         summary = {
             "fault": devices.fault.name.lower() if devices.fault else None,
-            "detail": devices.detail or None,
+            "detail": " ".join(filter(None, (devices.detail, diagnosis))) or None,
             "armed": self._armed,
             "motors_off": devices.confirmed_off,
             "run_time": ticker.time,

@@ -12,7 +12,7 @@ from ascento_drake.controller import Command
 from ascento_drake.dynamics.devices import SENSOR_STATE
 from ascento_drake.dynamics.world import Sensors, World
 from ascento_drake.estimation.contact import CONTACT_STATE
-from ascento_drake.estimation.estimate import ESTIMATE
+from ascento_drake.estimation.odometry import ODOMETRY_STATE
 from ascento_drake.jit.records import Array, labels, size
 from ascento_drake.robot.robot import Robot
 from ascento_drake.signals import STATUS, TORQUES, TRUTH
@@ -25,7 +25,7 @@ from ascento_drake.systems.wiring import wire_by_name
 PLANT = "constrained_plant"
 # For names alone. A state that fits none of its block's layouts is numbered instead.
 _LAYOUTS = {
-    "estimator": [CONTACT_STATE, ESTIMATE],
+    "estimator": [CONTACT_STATE, ODOMETRY_STATE],
     "planner": [PLANNER_STATE],
     "lqr": [BALANCE],
     "whole_body": [TORQUES],

@@ -1,0 +1,78 @@
+"""What the robot does while a wheel is blocked: it tries for a while to roll over the obstacle, and then backs off.
+
+On a blocked wheel the pendulum turns about a fixed axle, and only the wheels' torque holds it:
+
+    I th'' = m g l sin th - torque
+
+So it must not lean past th_max = asin(torque limit / (m g l)). A critically damped servo at the pendulum's own
+frequency holds a lean below that. Its gains are low enough for wheels that suddenly come free.
+"""
+
+import math
+
+from ascento_drake.jit.compile import part
+from ascento_drake.jit.maths import clip, limit
+from ascento_drake.jit.records import Record
+from ascento_drake.robot.model import GRAVITY
+
+_LEAN_TIME, _PRESS_TIME, _TRY_TIME = 3.0, 9.0, 11.0  # Time scales until the full lean, its end, and giving up.
+_FULL_LEAN, _BACKING_LEAN = 0.82, 0.25  # Of th_max.
+_SLIPPING, _ONE_WHEEL = 1.08, 0.75
+_WAY_PAST, _TURN_AWAY = 2.0, 0.8  # Wheel radii driven, or radians turned, after which an obstacle is forgotten.
+
+
+@part
+def blocked_direction(now: Record) -> float:
+    return limit(now.blocked[0] + now.blocked[1], 1.0)
+
+
+@part
+def speed_at_obstacle(limits: Record, speed: float, now: Record, reference: Record) -> float:
+    """The commanded speed, or zero if it leads into an obstacle that has been tried for long enough."""
+    patience, direction = _TRY_TIME * limits.time_scale, blocked_direction(now)
+    tried = reference.blocked_time if speed * reference.blocked_time > 0.0 else 0.0
+    forwards = math.copysign(1.0, speed)
+    if direction * speed > 0.0 and not reference.blocked:
+        change = 1.0
+    else:
+        progress = forwards * now.speed / (_WAY_PAST * limits.wheel_radius) + abs(reference.yaw[1]) / _TURN_AWAY
+        change = -patience * progress if tried else 0.0
+    tried = clip(abs(tried) + change * now.dt, 0.0, patience)
+    reference.blocked_time = forwards * tried
+    if tried == 0.0 or tried == patience:
+        reference.blocked = forwards if tried else 0.0
+    speed = 0.0 if reference.blocked else speed
+    if direction * reference.speed > 0.0 and direction * speed <= 0.0:
+        reference.speed = 0.0
+    return speed
+
+
+@part
+def wheel_torque(model: Record, p: Record, now: Record) -> float:
+    """The most that a blocked wheel can give: its motor's limit, or what makes it slip in the corner of a wall."""
+    slipping = 0.5 * p.total_mass * GRAVITY * p.wheel_radius * now.grip * (1.0 + now.grip) / (1.0 + now.grip**2)
+    return min(model.torque_limit[2], model.torque_limit[3], slipping)
+
+
+@part
+def lean_on_obstacle(
+    model: Record, settings: Record, p: Record, upright: float, wanted: Record, now: Record, new: Record
+) -> float:
+    """The pitch acceleration. It moves new.pressing, the lean towards the obstacle, on by a tick."""
+    direction, toppling = blocked_direction(now), p.mass * GRAVITY * p.length
+    both, ground = abs(now.blocked[0] + now.blocked[1]) == 2.0, now.grip * GRAVITY * p.total_mass * p.wheel_radius
+    # On an edge that is too steep to climb, the wheels may slip from weight * radius * sin(friction angle) on.
+    sure = min(2.0 * wheel_torque(model, p, now), _SLIPPING * ground / math.sqrt(1.0 + now.grip**2))
+    steepest = math.asin(min((1.0 if both else _ONE_WHEEL) * sure / toppling, math.sin(settings.max_pitch)))
+    step = steepest * now.dt / (_LEAN_TIME * settings.time_scale)
+    if direction * wanted.speed > 0.0:
+        # Straightening up takes the wheels' whole torque, which is the last and hardest push.
+        leaning = abs(wanted.blocked_time) < _PRESS_TIME * settings.time_scale
+        new.pressing = min(max(new.pressing + step, 0.0), _FULL_LEAN * steepest) if leaning else 0.0
+    else:
+        new.pressing = max(min(new.pressing - step, 0.0), -_BACKING_LEAN * steepest)
+    frequency = math.sqrt(toppling / p.inertia)
+    lean = direction * new.pressing - now.speed / (GRAVITY * settings.time_scale)  # Or it would pivot ever faster.
+    servo = frequency * (frequency * (upright + lean - p.pitch) - 2.0 * p.pitch_rate)
+    gravity, most = toppling * math.sin(p.pitch), 2.0 * wheel_torque(model, p, now)
+    return clip(servo, (gravity - most) / p.inertia, (gravity + most) / p.inertia)

@@ -1,0 +1,64 @@
+"""Finds out which of the IMU's readings disagree with the others, as they do with a wrong unit or convention."""
+
+import math
+
+import numpy as np
+
+from ascento_drake.jit.records import Array
+from ascento_drake.robot.model import GRAVITY
+
+WINDOW = 512  # Ticks before a fault that are worth keeping for this.
+_STRIDE = 4  # Ticks over which turns are compared, so that they stand out from the noise.
+_LEAST_TURN = 0.01  # rad
+_FORCE_UNITS = {"g": 1.0 / GRAVITY, "milli-g": 1e3 / GRAVITY, "cm/s^2": 100.0}  # Per m/s^2.
+_RATE_UNITS = {"deg/s": 180.0 / math.pi, "turns/s": 1.0 / math.tau}  # Per rad/s.
+_FORMS = {  # How a quaternion may have been meant: the order of w, x, y, z, and their signs.
+    "": ([0, 1, 2, 3], 1.0),
+    "The quaternion seems to come as x, y, z, w. Give it as w, x, y, z.": ([3, 0, 1, 2], 1.0),
+    "The quaternion seems to lead from the world to the IMU. Give its inverse.": ([0, 1, 2, 3], np.r_[1.0, -1, -1, -1]),
+}
+
+
+def diagnose(measurements: Array, period: float) -> str | None:
+    """Sentences on what disagrees in a table of successive measurements, or None if they may all be true."""
+    from scipy.spatial.transform import Rotation  # Slow to import, and only a fault needs it.
+
+    quaternions, rates, forces = (measurements[n] for n in ("orientation", "angular_velocity", "linear_acceleration"))
+    readings = np.hstack([quaternions, rates, forces])
+    if not len(readings) or not np.isfinite(readings).all() or not quaternions.any(axis=1).all():
+        return None
+    forms = {text: Rotation.from_quat(np.roll(quaternions[:, k] * s, -1, axis=1)) for text, (k, s) in _FORMS.items()}
+    ends = np.arange(0, len(rates), min(_STRIDE, max(len(rates) // 4, 1)))
+    by_gyro = np.diff(period * (np.cumsum(rates, axis=0) - 0.5 * rates)[ends], axis=0)
+    fits = {}
+    for text, rotations in forms.items():
+        turns = (rotations[ends[:-1]].inv() * rotations[ends[1:]]).as_rotvec() if len(ends) > 1 else by_gyro
+        upwards = np.median(rotations.apply(np.array(forces)), axis=0)
+        fits[text] = (*_fit(by_gyro, turns), upwards[2] / (np.linalg.norm(upwards) + 1e-12))
+    # Another form must be clearly better than the given one.
+    form = min(fits, key=lambda text: fits[text][1] + 1.0 - abs(fits[text][2]) + (0.25 if text else 0.0))
+    form = form if fits[form][1] < 0.3 else ""
+    (scale, misfit, upness), size = fits[form], float(np.median(np.linalg.norm(forces, axis=1))) / GRAVITY
+    found = [form]
+    if unit := _unit_near(size, _FORCE_UNITS):
+        found.append(f"The acceleration seems to be in {unit}: its size is {size * GRAVITY:.3g}. Give it in m/s^2.")
+    if upness < -0.8 and size > 0.05:
+        found.append("The acceleration points down, by the quaternion. At rest it must be +9.81 m/s^2 along the z up.")
+    if misfit < 0.5 and (unit := _unit_near(scale, _RATE_UNITS)):
+        found.append(f"The gyro seems to be in {unit}: it shows {scale:.3g} times the quaternion's turns. Give rad/s.")
+    elif misfit > 0.8:
+        found.append("The gyro and the quaternion turn about different axes. Give both in the IMU's frame.")
+    return " ".join(filter(None, found)) or None
+
+
+def _fit(by_gyro: Array, turns: Array) -> tuple[float, float]:
+    """The gyro's turns per turn of the quaternion, and 1 less the cosine between them. At rest, 1 and 0."""
+    by_gyro, turns = np.cumsum(by_gyro, axis=0), np.cumsum(turns, axis=0)
+    if not len(turns) or np.abs(turns).max() < _LEAST_TURN or not by_gyro.any():
+        return 1.0, 0.0
+    sizes = np.linalg.norm(by_gyro), np.linalg.norm(turns)
+    return float(sizes[0] / sizes[1]), float(1.0 - np.sum(by_gyro * turns) / (sizes[0] * sizes[1]))
+
+
+def _unit_near(ratio: float, units: dict[str, float]) -> str | None:
+    return next((unit for unit, factor in units.items() if 0.7 < ratio / factor < 1.4), None)
