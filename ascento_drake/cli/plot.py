@@ -15,12 +15,12 @@ def add_to(subcommands: Any) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from ascento_drake.runs.log import read_log
+    from ascento_drake.runs.log import describe_cut, read_log
     from ascento_drake.runs.plots import plot_run
 
     log = read_log(options.log)
     if not log.complete:
-        say(f"{options.log} breaks off after {len(log.recording)} ticks. Drawing those.")
+        say(describe_cut(options.log, log))
     out = options.out or options.log.with_suffix(".png")
     plot_run(log.recording, out, f"{log.robot.name}: {options.log.name}")
     print(f"Saved {out}")

@@ -18,25 +18,48 @@ def add_to(subcommands: Any) -> None:
         epilog="Exit status: 0 the torques are the logged ones, 1 they differ, 2 bad input.",
     )
     parser.add_argument("log", type=Path, metavar="LOG")
+    parser.add_argument(
+        "--repair", type=Path, metavar="OUT", help="do not replay, but copy a cut log into a whole file for viewers"
+    )
+    parser.add_argument("--force", action="store_true", help="replace an existing OUT")
     parser.add_argument("--json", action="store_true", help="print one JSON object and nothing else")
     parser.set_defaults(run=run)
 
 
 def run(options: argparse.Namespace) -> int:
+    return _replay(options) if options.repair is None else _repair(options)
+
+
+def _repair(options: argparse.Namespace) -> int:
+    from ascento_drake.runs.log_repair import repair_log
+
+    ticks = repair_log(options.log, options.repair, options.force)
+    if options.json:
+        print_json({"ticks": ticks, "saved": str(options.repair)})
+    else:
+        print(f"Saved {ticks} ticks in {options.repair}")
+    return 0
+
+
+def _replay(options: argparse.Namespace) -> int:
     import numpy as np
 
-    from ascento_drake.runs.log import read_log
+    from ascento_drake.runs.log import describe_cut, read_log
     from ascento_drake.runs.replay import replay
 
     log = read_log(options.log)
     if not len(log.recording):
-        raise InputError(f"{options.log}: there is nothing to replay. The run ended before its first tick.")
+        cause = "The run ended" if log.complete else "The log is cut"
+        raise InputError(f"{options.log}: there is nothing to replay. {cause} before its first tick.")
     errors = np.abs(replay(log).torques.torques - log.recording.torques.torques).max(axis=1)
     differing = log.recording.time[~(errors <= _TOLERANCE)]
     first = float(differing[0]) if len(differing) else None
     if options.json:
-        print_json({"ticks": len(errors), "max_torque_error": float(errors.max()), "first_difference": first})
+        comparison = {"max_torque_error": float(errors.max()), "first_difference": first}
+        print_json({"ticks": len(errors), "complete": log.complete, **comparison})
     else:
         verdict = "are the logged ones" if first is None else f"differ from the logged ones from {first:g} s on"
         print(f"The torques of {len(errors)} ticks {verdict}. The largest difference is {errors.max():.3g} N m.")
+        if not log.complete:
+            print(describe_cut(options.log, log))
     return 0 if first is None else 1

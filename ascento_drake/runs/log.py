@@ -11,7 +11,7 @@ import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 from mcap import records
@@ -26,7 +26,8 @@ from ascento_drake.robot.robot import Robot
 from ascento_drake.runs.recording import Recording
 
 LOG_VERSION = 1
-TOPIC = "/ascento"
+TOPIC, METADATA = "/ascento", "ascento"
+CHANNEL_METADATA = {"offered_qos_profiles": ""}  # MCAP's ros2 profile requires the key. Empty means ROS's defaults.
 _CDR_HEADER = b"\x00\x01\x00\x00"  # Little endian. A message of doubles alone needs no padding.
 
 
@@ -36,6 +37,21 @@ def _ros_schema(signals: Mapping[str, np.dtype]) -> str:
         lines += ["=" * 80, f"MSG: ascento/{name.title()}"]
         lines += [f"float64{f'[{size(kind[f])}]' if kind[f].shape else ''} {f}" for f in kind.names or ()]
     return "\n".join(lines) + "\n"
+
+
+def create_file(path: Path, overwrite: bool) -> BinaryIO:
+    try:
+        return path.open("wb") if overwrite else path.open("xb")
+    except FileExistsError:
+        raise InputError(f"{path}: exists already. Choose another name, or add --force to replace it.") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written ({error.strerror}). Choose another place.") from None
+
+
+def start_writer(file: BinaryIO) -> Writer:
+    writer = Writer(file, index_types=IndexType.ALL)
+    writer.start(profile="ros2", library="ascento-drake")
+    return writer
 
 
 class LogWriter:
@@ -55,14 +71,8 @@ class LogWriter:
         self._about = {"version": LOG_VERSION, "robot": robot_to_dict(robot), "settings": settings}
         self._channel: int | None = None
         self._count = 0
-        try:
-            self._file = self.path.open("wb" if overwrite else "xb")
-        except FileExistsError:
-            raise InputError(f"{path}: exists already. Choose another name, or add --force to replace it.") from None
-        except OSError as error:
-            raise InputError(f"{path}: cannot be written ({error.strerror}). Choose another place.") from None
-        self._writer = Writer(self._file, index_types=IndexType.ALL)
-        self._writer.start(profile="ros2", library="ascento-drake")
+        self._file = create_file(self.path, overwrite)
+        self._writer = start_writer(self._file)
 
     def __enter__(self) -> "LogWriter":
         return self
@@ -80,7 +90,7 @@ class LogWriter:
             shapes = {name: {f: kind[f].shape for f in kind.names or ()} for name, kind in signals.items()}
             self._add_metadata(self._about | {"signals": shapes})
             schema = self._writer.register_schema("ascento/msg/Tick", "ros2msg", _ros_schema(signals).encode())
-            self._channel = self._writer.register_channel(TOPIC, "cdr", schema)
+            self._channel = self._writer.register_channel(TOPIC, "cdr", schema, CHANNEL_METADATA)
         rows = np.column_stack([stretch.time, *map(stretch.matrix, stretch.tables)]).astype("<f8", order="C")
         for time, row in zip(stretch.time, rows, strict=True):
             stamp, self._count = max(round(time * 1e9), 0), self._count + 1
@@ -88,7 +98,7 @@ class LogWriter:
         self._writer.flush()
 
     def _add_metadata(self, values: Mapping[str, Any]) -> None:
-        self._writer.add_metadata("ascento", {key: json.dumps(value) for key, value in values.items()})
+        self._writer.add_metadata(METADATA, {key: json.dumps(value) for key, value in values.items()})
 
     def close(self, summary: Mapping[str, Any] | None = None) -> None:
         """Ends the log, with the run's summary if there is one."""
@@ -108,36 +118,54 @@ class Log:
     recording: Recording
     summary: dict[str, Any] | None
     complete: bool  # False if the run was killed, or the file was cut short.
+    indexed: bool = True  # Whether the file ends in MCAP's index, as the repaired copy of a cut log does too.
 
 
-def _records(path: Path) -> Iterator[Any]:
-    try:
-        file = path.open("rb")
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
-    # What a damaged tail raises depends on where it breaks off. All before it is still good.
-    with file, contextlib.suppress(Exception):
-        yield from StreamReader(file, validate_crcs=True).records
+class SoundRecords:
+    """The records of a file, up to the first damaged one. Afterwards, `whole` says whether there was none."""
+
+    def __init__(self, path: Path) -> None:
+        self._path, self.whole = path, False
+
+    def __iter__(self) -> Iterator[records.McapRecord]:
+        try:
+            file = self._path.open("rb")
+        except OSError as error:
+            raise InputError(f"{self._path}: cannot be read ({error.strerror}). Check the path.") from None
+        # What a damaged tail raises depends on where it breaks off. All before it is still good.
+        with file, contextlib.suppress(Exception):
+            yield from StreamReader(file, validate_crcs=True).records
+            self.whole = True
+
+
+def not_a_log(path: Path) -> InputError:
+    return InputError(f"{path}: is not a log of this program, or is cut before its first tick. Write one with --log.")
 
 
 def read_log(path: str | os.PathLike[str]) -> Log:
-    path, data, complete = Path(path), bytearray(), False
+    path, data, sound = Path(path), bytearray(), SoundRecords(Path(path))
     about: dict[str, Any] = {}
     channels = set()
-    for record in _records(path):
-        if isinstance(record, records.Metadata) and record.name == "ascento":
+    for record in sound:
+        if isinstance(record, records.Metadata) and record.name == METADATA:
             with contextlib.suppress(ValueError):
                 about |= {key: json.loads(text) for key, text in record.metadata.items()}
         elif isinstance(record, records.Channel) and record.topic == TOPIC:
             channels.add(record.id)
         elif isinstance(record, records.Message) and record.channel_id in channels:
             data += record.data[len(_CDR_HEADER) :]
-        complete = isinstance(record, records.Footer)
     if not about.keys() >= {"version", "robot", "settings", "signals"}:
-        raise InputError(f"{path}: is not a log of this program. Write one with --log.")
+        raise not_a_log(path)
     if about["version"] != LOG_VERSION:
         raise InputError(f"{path}: has log format {about['version']}, from a newer release. Upgrade ascento-drake.")
     signals = {name: layout(**{f: tuple(s) for f, s in shapes.items()}) for name, shapes in about["signals"].items()}
     ticks = np.frombuffer(data, layout(time=(), **signals))
     recording = Recording(ticks["time"], {name: ticks[name] for name in signals})
-    return Log(robot_from_dict(about["robot"], path), about["settings"], recording, about.get("summary"), complete)
+    robot, complete = robot_from_dict(about["robot"], path), sound.whole and not about.get("cut")
+    return Log(robot, about["settings"], recording, about.get("summary"), complete, sound.whole)
+
+
+def describe_cut(path: Path, log: Log) -> str:
+    """What to tell a user of a log that is not complete."""
+    mend = "" if log.indexed else " If a viewer refuses it, make a whole copy with `ascento replay LOG --repair OUT`."
+    return f"{path}: is cut, and breaks off after {len(log.recording)} ticks.{mend}"

@@ -35,6 +35,8 @@ def test_a_ros_2_decoder_reads_it(log):
         reader = make_reader(file, validate_crcs=True, decoder_factories=[DecoderFactory()])
         ticks = [tick for *_, tick in reader.iter_decoded_messages()]
         assert json.loads(next(reader.iter_metadata()).metadata["version"]) == 1
+        (channel,) = reader.get_summary().channels.values()
+    assert "offered_qos_profiles" in channel.metadata  # MCAP's registry requires it of the ros2 profile.
     ours = read_log(log).recording
     assert np.array_equal([tick.torques.torques for tick in ticks], ours.torques.torques)
     assert np.array_equal([tick.motion.pitch for tick in ticks], ours.motion.pitch)
@@ -59,6 +61,9 @@ def test_a_killed_run_keeps_what_it_had_written(ascento, tmp_path):
     assert np.diff(found.recording.time) == pytest.approx(0.0025)
     status, _, error = ascento("plot", path)
     assert status == 0 and "breaks off" in error and path.with_suffix(".png").stat().st_size > 20_000
+    assert ascento("replay", path, "--repair", tmp_path / "whole.mcap")[0] == 0
+    with (tmp_path / "whole.mcap").open("rb") as file:
+        assert make_reader(file).get_summary().statistics.message_count == len(found.recording)
 
 
 def test_a_file_that_is_no_log_is_refused(tmp_path):
