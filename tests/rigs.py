@@ -86,13 +86,16 @@ def helper_in_a_thread(command, pass_fds, _popen=subprocess.Popen, **options):
     return SimpleNamespace(wait=thread.join, kill=lambda: None)
 
 
-def run(rig, duration, script=None, *, log=None, blocks=(), read_only=False, each_tick=None):
+def run(rig, duration, script=None, *, log=None, blocks=(), read_only=False, each_tick=None, before=None):
     """`each_tick(time, loop, emulator)` may meddle, and return messages as if from the operator.
+    `before(emulator)` may change the devices before they are opened.
 
     Times in the result count from when the motors came on.
     """
     with contextlib.ExitStack() as stack:
         emulator = stack.enter_context(contextlib.closing(Watched(rig)))
+        if before:
+            before(emulator)
         stack.enter_context(mock.patch.object(subprocess, "Popen", helper_in_a_thread))
         loop = Loop(rig, stack, read_only, script)
         loop.prepare(Bench(rig, stack, emulator), log, True, False, blocks)

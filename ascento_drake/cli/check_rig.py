@@ -62,6 +62,7 @@ def _examine(rig: Any, findings: Any, devices_only: bool) -> None:
     with contextlib.ExitStack() as stack:
         bench = Bench(rig, stack)
         devices = stack.enter_context(bench.devices(read_only=True))
+        findings.problems += map(str, devices.objections())
         calibration.measure_round_trips(devices, findings)
         for name, trip in findings.round_trips.items():
             say(f"{name}: answers in {1e3 * trip:.2f} ms")
@@ -70,6 +71,8 @@ def _examine(rig: Any, findings: Any, devices_only: bool) -> None:
             say(f"{name}: found, {rate:.0f} Hz")
         if not devices_only:
             say("The motors stay off. Left and right are the robot's own.")
+            if braking := devices.braking_note():
+                say(f"{braking} Do not force them.")
             mover = movers.emulated_hands(rig.robot, bench.emulator, say) if bench.emulator else movers.user(say)
             calibration.walk_through(devices, mover, findings)
 

@@ -1,6 +1,10 @@
 """What a motor driver needs of a CAN adapter."""
 
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, runtime_checkable
+
+WIRING = "Check the wiring, the terminators and the bit timing."
+BUS_OFF = f"The adapter has left the bus after too many errors (bus-off). {WIRING}"
+BUS_ERRORS = f"The adapter sees errors on the bus, or nothing acknowledges its frames. {WIRING}"
 
 
 class Frame(NamedTuple):
@@ -22,3 +26,11 @@ class CanLink(Protocol):
         """Waits until there may be something to read (True) or until `deadline` (False)."""
 
     def close(self) -> None: ...
+
+
+@runtime_checkable
+class ExplainingLink(Protocol):
+    """A `CanLink` may also be this."""
+
+    def explain_silence(self) -> str:
+        """Sentences on what has gone wrong since the last sound frame, if the adapter has told. Does not wait."""

@@ -6,10 +6,11 @@ from abc import abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, ClassVar, NamedTuple
 
-from ascento_drake.drivers.can_link import CanLink, Frame
+from ascento_drake.drivers.can_link import CanLink, ExplainingLink, Frame
 from ascento_drake.drivers.clock import Clock
 from ascento_drake.drivers.errors import DeviceError, SilentError
 from ascento_drake.drivers.motors import Motor, MotorBus, MotorReading
+from ascento_drake.drivers.unwrapping import Unwrapper
 from ascento_drake.errors import InputError
 
 RETRY_PERIOD = 0.01  # s, before an unanswered set-up, enable or stop frame is sent again.
@@ -19,9 +20,10 @@ class Reply(NamedTuple):
     """One decoded frame."""
 
     motor: int  # Index into `MotorBus.motors`.
-    reading: MotorReading  # With the position as the motor reports it.
+    reading: MotorReading  # With the position and the velocity as the motor reports them.
     position_period: float  # rad after which that position repeats
     current: bool | None = None  # Whether it answers the latest request. None if the frame cannot tell.
+    velocity_period: float = math.inf  # rad/s after which the velocity repeats
 
 
 class CanMotorBus(MotorBus):
@@ -44,6 +46,7 @@ class CanMotorBus(MotorBus):
         self._sequence = 0  # Counts requests, for protocols that can echo it.
         self._sent_at = -math.inf
         self._readings = [MotorReading()] * len(motors)
+        self._unwrappers = [Unwrapper() for _ in motors]
         self._owed = [0] * len(motors)  # Replies still due.
         self._heard = [False] * len(motors)  # Any reply since the latest request.
         self._fresh = [False] * len(motors)
@@ -65,7 +68,7 @@ class CanMotorBus(MotorBus):
 
     @abstractmethod
     def _stop_frames(self, i: int) -> list[Frame]:
-        """Leave the motor limp. The last one turns it off."""
+        """Take the torque away. The last one turns the motor off."""
 
     @abstractmethod
     def _enable_steps(self) -> list[Callable[[int], Frame]]:
@@ -78,6 +81,7 @@ class CanMotorBus(MotorBus):
     def open(self, deadline: float) -> None:
         self.close()
         self._readings = [MotorReading()] * len(self.motors)
+        self._unwrappers = [Unwrapper() for _ in self.motors]
         self._link = self._connect()
         try:
             self.stop()
@@ -91,10 +95,13 @@ class CanMotorBus(MotorBus):
     def enable(self, deadline: float) -> None:
         self._enabled = False
         try:
+            if objections := self.objections():
+                raise objections[0]
             *preparations, last = self._enable_steps()
             for step in preparations:
                 self._insist(step, lambda _: True, deadline, "does not answer")
-            self._insist(last, lambda r: r.enabled and r.fault is None, deadline, "does not turn on")
+            # A motor that is on is not told again, which makes some jump. Zero torque feeds its watchdog.
+            self._insist(last, lambda r: r.enabled and r.fault is None, deadline, "does not turn on", self._idle_frame)
         except BaseException:
             self.stop()
             raise
@@ -144,11 +151,17 @@ class CanMotorBus(MotorBus):
             link, self._link = self._link, None
             link.close()
 
+    def explain_silence(self) -> str:
+        return self._link.explain_silence() if isinstance(self._link, ExplainingLink) else ""
+
     @property
     def _open_link(self) -> CanLink:
         if self._link is None:
             raise DeviceError(self.name, "the bus is not open.")
         return self._link
+
+    def _idle_frame(self, i: int) -> Frame:
+        return self._torque_frame(i, 0.0)
 
     def _begin_request(self) -> None:
         self._absorb()  # Whatever is here already cannot answer what is about to be sent.
@@ -166,12 +179,20 @@ class CanMotorBus(MotorBus):
             if (reply := self._decode(frame)) is None:
                 continue
             i = reply.motor
-            self._readings[i] = _follow(self._readings[i], reply)
+            self._readings[i] = self._follow(reply)
             # Replies keep their order, so where they carry no tag, the last one due is the current one.
             counted = self._fresh[i] or self._owed[i] == 1
             self._fresh[i] = counted if reply.current is None else reply.current
             self._owed[i] = max(0, self._owed[i] - 1)
             self._heard[i] = True
+
+    def _follow(self, reply: Reply) -> MotorReading:
+        """The reading in `reply`, unwrapped. In place of values that are not finite, the last ones stay."""
+        last, new = self._readings[reply.motor], reply.reading
+        if not math.isfinite(new.position + new.velocity + new.torque):
+            return last._replace(enabled=new.enabled, fault="not_finite")
+        new = self._unwrappers[reply.motor].follow(new, self._sent_at, reply.position_period, reply.velocity_period)
+        return new._replace(time=last.time)
 
     def _hand_over(self, i: int) -> MotorReading:
         reading = self._readings[i]
@@ -189,15 +210,23 @@ class CanMotorBus(MotorBus):
         self._insist(lambda i: self._stop_frames(i)[-1], lambda r: not r.enabled, deadline, "does not turn off")
 
     def _insist(
-        self, frame: Callable[[int], Frame], done: Callable[[MotorReading], bool], deadline: float, what: str
+        self,
+        frame: Callable[[int], Frame],
+        done: Callable[[MotorReading], bool],
+        deadline: float,
+        what: str,
+        once_done: Callable[[int], Frame] | None = None,
     ) -> None:
-        """Sends `frame(i)` to every motor, again and again, until each has given a reply that is `done`."""
+        """Sends `frame(i)` to every motor, again and again, until each has given a reply that is `done`.
+
+        While they wait for the others, the motors that are done get `once_done(i)` instead, if that is given.
+        """
         pending = set(range(len(self.motors)))
         silent = set(pending)
         while True:
             self._begin_request()
             for i in range(len(self.motors)):
-                self._transmit(i, frame(i))
+                self._transmit(i, frame(i) if i in pending or once_done is None else once_done(i))
             readings = self.receive(min(deadline, self.clock.now() + RETRY_PERIOD))
             silent -= {i for i in silent if self._heard[i]}
             pending -= {i for i in pending if readings[i].fresh and done(readings[i])}
@@ -215,19 +244,12 @@ class CanMotorBus(MotorBus):
     def _missing(self, indices: Iterable[int]) -> DeviceError:
         motors = [self.motors[i] for i in sorted(indices)]
         ids = ", ".join(str(motor.id) for motor in motors)
+        mends = ["Check the power, the wiring and the id.", self.explain_silence()]
+        mends += [objection.problem for objection in self.objections() if objection.device == self.name]
         return SilentError(
             ", ".join(motor.name for motor in motors),
-            f"no answer from id {ids} on the bus '{self.name}'. Check the power, the wiring and the id.",
+            f"no answer from id {ids} on the bus '{self.name}'. {' '.join(filter(None, mends))}",
         )
 
     def _motor_error(self, i: int, problem: str) -> DeviceError:
         return DeviceError(self.motors[i].name, f"id {self.motors[i].id} on the bus '{self.name}' {problem}")
-
-
-def _follow(last: MotorReading, reply: Reply) -> MotorReading:
-    """The reading in `reply`, on the turn nearest to `last`. Values that are not finite keep `last`'s."""
-    new = reply.reading
-    if not math.isfinite(new.position + new.velocity + new.torque):
-        return last._replace(enabled=new.enabled, fault="not_finite")
-    turns = 0 if math.isnan(last.position) else round((last.position - new.position) / reply.position_period)
-    return new._replace(position=new.position + turns * reply.position_period, time=last.time)

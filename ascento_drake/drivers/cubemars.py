@@ -1,4 +1,4 @@
-"""CubeMars AK motors in MIT mode, through python-can.
+"""CubeMars AK motors in MIT mode.
 
 This protocol cannot arm a watchdog, read back the ranges, clear a fault, or say whether a motor is on.
 """
@@ -12,13 +12,17 @@ from ascento_drake.drivers.can_link import Frame
 from ascento_drake.drivers.can_motors import Reply
 from ascento_drake.drivers.clock import Clock
 from ascento_drake.drivers.errors import check_positive
-from ascento_drake.drivers.motors import Motor, MotorReading
+from ascento_drake.drivers.motors import Motor
 from ascento_drake.errors import InputError, suggest
 
+# The ranges depend on the firmware. A name without a version has the ones that most drivers use.
 MODELS = {
     "AK10-9": mit.Ranges(12.5, 50.0, 65.0),
     "AK70-10": mit.Ranges(12.5, 50.0, 25.0),
+    "AK70-10-V1.1": mit.Ranges(12.5, 50.0, 24.0),
     "AK80-9": mit.Ranges(12.5, 50.0, 18.0),
+    "AK80-9-V1.1": mit.Ranges(12.5, 22.5, 18.0),
+    "AK80-9-V2": mit.Ranges(12.5, 25.64, 18.0),
 }
 TEMPERATURE_OFFSET = 40
 
@@ -75,6 +79,8 @@ class CubeMarsBus(mit.MitBus):
         super().enable(deadline)
 
     def _transmit(self, i: int, frame: Frame) -> None:
+        if frame.data == mit.ENABLE and self._told_on[i]:  # Only its reply may have been lost.
+            self._transmit(i, self._special_frame(i, mit.DISABLE))
         super()._transmit(i, frame)
         if frame.data in (mit.ENABLE, mit.DISABLE):
             self._told_on[i] = frame.data == mit.ENABLE
@@ -86,7 +92,8 @@ class CubeMarsBus(mit.MitBus):
         return self._special_frame(i, mit.DISABLE)  # There is no query, but every frame is answered.
 
     def _enable_steps(self) -> list[Callable[[int], Frame]]:
-        return [self._zero_frame, lambda i: self._special_frame(i, mit.ENABLE)]
+        # A moving motor that is on jumps if it is turned on again, so each first confirms that it is off.
+        return [self._zero_frame, self._poll_frame, lambda i: self._special_frame(i, mit.ENABLE)]
 
     def _decode(self, frame: Frame) -> Reply | None:
         data = frame.data
@@ -94,11 +101,6 @@ class CubeMarsBus(mit.MitBus):
         if i is None or frame.id not in (0, data[0]):  # Either reply id, depending on the firmware.
             return None
         has_status = len(data) == 8
-        reading = MotorReading(
-            *mit.decode_state(data, self._ranges(i)),
-            enabled=self._told_on[i],
-            fault=f"error_{data[7]}" if has_status and data[7] else None,
-            temperature=float(data[6] - TEMPERATURE_OFFSET) if has_status else math.nan,
-            saturated=mit.is_saturated(data),
-        )
-        return Reply(i, reading, 2 * self._ranges(i).position)
+        fault = f"error_{data[7]}" if has_status and data[7] else None
+        temperature = float(data[6] - TEMPERATURE_OFFSET) if has_status else math.nan
+        return self._reply(i, data, self._told_on[i], fault, temperature)

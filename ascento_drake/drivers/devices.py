@@ -1,5 +1,6 @@
 """A rig's motors and IMU as one robot: in the model's terms, and off for good after any fault."""
 
+import itertools
 import math
 from collections.abc import Mapping, Sequence
 
@@ -9,6 +10,7 @@ from ascento_drake.drivers.imu import Imu, ImuReading
 from ascento_drake.drivers.motors import MotorBus, MotorReading
 from ascento_drake.drivers.rig import Rig
 from ascento_drake.drivers.rig_file import JOINTS
+from ascento_drake.drivers.velocity_check import VelocityCheck
 from ascento_drake.faults import Fault
 
 _OPEN_TIME, _ENABLE_TIME, _STOP_TIME = 2.0, 0.03, 0.2  # s
@@ -36,6 +38,8 @@ class Devices:
             rig.make_bus(name, clock, connections.get(f"buses.{name}", {})): rig.joints_on(name)
             for name in rig.file.buses
         }
+        for bus, other in itertools.permutations(self.buses, 2):
+            bus.note_neighbour(other)
         self.imu = rig.make_imu(clock, connections.get("imu", {}))
         self._all: list[MotorBus | Imu] = [*self.buses, self.imu]
         self.motor_readings, self.imu_reading = [MotorReading()] * 4, ImuReading()
@@ -48,20 +52,24 @@ class Devices:
         self._patience = max(round(rig.file.loop.timeout / self._period), 3)
         self._stall = math.inf if all(bus.has_watchdog for bus in self.buses) else max(_STALL, 4 * self._period)
         self._stale = [0] * 5  # The motors, then the IMU.
+        self._velocity_checks = [VelocityCheck() for _ in self.motor_readings]
         self._saturated, self._closed = 0, False
         self._sent_at = clock.now()
 
     def __enter__(self) -> "Devices":
-        """Finds every device and leaves the motors off, or raises a `DeviceError` that names each missing one."""
-        missing: list[DeviceError] = []
+        """Finds every device and leaves the motors off, or raises a `DeviceError` that names each missing one.
+
+        Unless the rig is read-only, it also names each setting with which the motors would not come on.
+        """
+        errors: list[DeviceError] = []
         try:
             for device in self._all:
                 try:
                     device.open(self.clock.now() + _OPEN_TIME)
                 except DeviceError as error:
-                    missing.append(error)
-            if missing:
-                raise DeviceError(missing[0].device, "\n".join([missing[0].problem, *map(str, missing[1:])]))
+                    errors.append(error)
+            if errors := errors or ([] if self._read_only else self.objections()):
+                raise DeviceError(errors[0].device, "\n".join([errors[0].problem, *map(str, errors[1:])]))
         except BaseException:
             self.close()
             raise
@@ -80,6 +88,14 @@ class Devices:
         finally:
             for device in self._all:
                 device.close()
+
+    def objections(self) -> list[DeviceError]:
+        return [objection for bus in self.buses for objection in bus.objections()]
+
+    def braking_note(self) -> str:
+        """What to tell someone who expects a limp robot. Empty if it is one."""
+        names = ", ".join(motor.name for bus in self.buses if bus.brakes_when_off for motor in bus.motors)
+        return names and f"These motors brake while they are off, whatever their max_torque: {names}."
 
     def trip(self, fault: Fault, detail: str) -> None:
         """Turns the motors off for good. The first cause stays."""
@@ -173,13 +189,24 @@ class Devices:
                 fault = _MOTOR_FAULTS.get(reading.fault, Fault.MOTOR_FAULT)
                 self.trip(fault, f"{JOINTS[joint]}: reports the fault '{reading.fault}'.")
             elif self._stale[joint] >= self._patience:
-                mend = "Check its power, its cable and the round trip of its bus."
+                (bus,) = (bus for bus, joints in self.buses.items() if joint in joints)
+                mend = bus.explain_silence() or "Check its power, its cable and the round trip of its bus."
                 self.trip(Fault.SILENT_MOTOR, f"{JOINTS[joint]}: has stopped answering in time. {mend}")
+            elif reading.fresh:
+                self._check_velocity(joint, reading)
         if imu.fault:
             self.trip(_IMU_FAULTS.get(imu.fault, Fault.IMU_FAULT), f"imu: has the fault '{imu.fault}'.")
         elif self._stale[4] >= self._patience:
             self.trip(Fault.SILENT_IMU, "imu: has stopped sending. Check its power, its cable and its rate.")
-        # The supervisor cannot see a wheel pass its threshold if the motor's frames end below that.
+        # The supervisor cannot see a wheel pass its threshold if the motor's frames saturate below that.
         self._saturated = self._saturated + 1 if self.enabled and (motors[2].saturated or motors[3].saturated) else 0
         if self._saturated >= 3:
             self.trip(Fault.RUNAWAY, "a wheel turns faster than its motor can report.")
+
+    def _check_velocity(self, joint: int, reading: MotorReading) -> None:
+        if (ratio := self._velocity_checks[joint].add(self._sent_at, reading.position, reading.velocity)) is not None:
+            self.trip(
+                Fault.MOTOR_FAULT,
+                f"{JOINTS[joint]}: its velocity reads {ratio:.2f} times the rate at which its position changes. Its "
+                f"firmware has another range: correct motors.{JOINTS[joint]}.model, or the velocity_range of its bus.",
+            )

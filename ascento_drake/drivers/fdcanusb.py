@@ -6,11 +6,19 @@ none, and ends at the first line that it does not know.
 
 import re
 
-from ascento_drake.drivers.can_link import Frame
+from ascento_drake.drivers.can_link import BUS_ERRORS, BUS_OFF, Frame
 from ascento_drake.drivers.clock import Clock
 from ascento_drake.drivers.serial_line import LineSplitter, SerialLine
 
 _RECEIVED = re.compile(rb"rcv ([0-9A-Fa-f]{1,8}) ((?:[0-9A-Fa-f]{2}){1,64})(?: [ -~]*)?")
+_STATUS = re.compile(rb"lec=.* err=(\d) .*busoff=(\d).*")
+_REFUSAL = re.compile(rb"ERR ([ -~]*?)(?: \*[0-9A-Fa-f]{2})?")
+_MENDS = {
+    "unknown flag": "An fdcanusb takes no checksums: remove the option 'checksum'.",
+    "checksum": "A servo's own UART insists on checksums once it has seen one: set 'checksum: true'.",
+}
+# As shipped, the adapter stays bus-off until it is restarted. The setting is in RAM only, and old firmware lacks it.
+_RESTART = b"conf set can.autorecover 0\ncan off\ncan on\nconf set can.autorecover 1\n"
 
 
 def _crc_of_byte(crc: int) -> int:
@@ -38,28 +46,59 @@ def strip_checksum(line: bytes, required: bool) -> bytes | None:
 
 
 class FdcanusbLink:
-    """A `CanLink` that sends CAN-FD frames with bit-rate switching."""
+    """A `CanLink` that sends CAN-FD frames with bit-rate switching.
+
+    A servo's own UART speaks the same protocol, with checksums, and knows no command but `can send`.
+    """
 
     def __init__(self, device: str, path: str, checksum: bool, clock: Clock) -> None:
         self._line = SerialLine(device, path, 921600)  # The adapter ignores the baud rate.
         self._splitter = LineSplitter()
         self._checksum = checksum
         self._clock = clock
+        self._refusal = self._bus_trouble = ""
+        self._restarted = checksum  # With checksums, this is no adapter.
+        self._unanswered = False
 
     def send(self, frame: Frame) -> None:
         line = b"can send %04x %s BF" % (frame.id, frame.data.hex().upper().encode())
+        if not self._restarted:
+            self._line.write(_RESTART)
+        self._restarted = self._unanswered = True
         self._line.write((add_checksum(line) if self._checksum else line) + b"\n")
 
     def read(self) -> list[Frame]:
-        # OK and ERR lines are skipped: a frame that was not sent shows as a reply that does not come.
         frames = []
         for line in self._splitter.feed(self._line.read()):
             if match := _RECEIVED.fullmatch(strip_checksum(line, self._checksum) or b""):
                 frames.append(Frame(int(match[1], 16), bytes.fromhex(match[2].decode())))
+                self._bus_trouble, self._unanswered = "", False
+            else:
+                self._note(line)
         return frames
 
     def wait(self, deadline: float) -> bool:
-        return self._clock.wait(self._line.fileno(), deadline)
+        ready = self._clock.wait(self._line.fileno(), deadline)
+        if not ready and self._unanswered and not self._checksum:  # The adapter tells of bus-off only when asked.
+            self._unanswered = False
+            self._line.write(b"can status\n")
+        return ready
+
+    def explain_silence(self) -> str:
+        if self._refusal:
+            return f"The adapter refuses frames with 'ERR {self._refusal}'. {_MENDS.get(self._refusal, '')}".strip()
+        return self._bus_trouble
 
     def close(self) -> None:
         self._line.close()
+
+    def _note(self, line: bytes) -> None:
+        if line.startswith(b"OK"):
+            self._refusal = ""
+        elif (refusal := _REFUSAL.fullmatch(line)) and refusal[1] != b"unknown command":
+            self._refusal = refusal[1].decode()
+        elif status := _STATUS.fullmatch(line):
+            if status[2] != b"0":
+                self._bus_trouble = BUS_OFF
+            elif status[1] != b"0":
+                self._bus_trouble = self._bus_trouble or BUS_ERRORS

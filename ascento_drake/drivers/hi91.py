@@ -48,7 +48,7 @@ class Hi91Parser:
 @dataclass(frozen=True)
 class Hi91Options:
     port: str = "/dev/ttyUSB0"
-    baud_rate: int = 921600  # 400 Hz needs at least 460800.
+    baud_rate: int = 921600  # What HiPNUC asks for at 500 Hz.
     frozen_after: int = 4  # Repeats of one sample, in a row, that make the fault "frozen".
 
     def __post_init__(self) -> None:

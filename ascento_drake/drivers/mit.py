@@ -4,10 +4,11 @@ from abc import abstractmethod
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from ascento_drake.drivers import damiao_usb
 from ascento_drake.drivers.can_link import CanLink, Frame
-from ascento_drake.drivers.can_motors import CanMotorBus
+from ascento_drake.drivers.can_motors import CanMotorBus, Reply
 from ascento_drake.drivers.errors import check_positive
-from ascento_drake.drivers.motors import Motor
+from ascento_drake.drivers.motors import Motor, MotorReading
 from ascento_drake.drivers.python_can import open_python_can
 from ascento_drake.errors import InputError
 
@@ -30,6 +31,11 @@ def to_code(value: float, limit: float, bits: int) -> int:
 def from_code(code: int, limit: float, bits: int) -> float:
     """The value of the lowest `bits` bits of `code`."""
     return (code % 2**bits) / (2**bits - 1) * 2 * limit - limit
+
+
+def period(limit: float, bits: int) -> float:
+    """After how much a reported value repeats. A motor does not saturate a code: it drops the high bits."""
+    return 2 * limit * 2**bits / (2**bits - 1)
 
 
 def encode_torque(torque: float, ranges: Ranges) -> bytes:
@@ -63,8 +69,8 @@ def check_torque_range(motor: Motor, ranges: Ranges) -> None:
 @dataclass(frozen=True)
 class MitOptions:
     channel: str = "can0"
-    interface: str = "socketcan"  # Any python-can interface.
-    bitrate: int = 1_000_000  # bit/s. SocketCAN takes it from `ip link` instead.
+    interface: str = "socketcan"  # Any python-can interface, or damiao_usb.
+    bitrate: int = 1_000_000  # bit/s. SocketCAN and damiao_usb keep the one that they were set up with.
 
     def __post_init__(self) -> None:
         check_positive("bitrate", self.bitrate)
@@ -80,7 +86,22 @@ class MitBus(CanMotorBus):
 
     def _connect(self) -> CanLink:
         options = self.options
-        return open_python_can(self.name, options.interface, options.channel, self.clock, bitrate=options.bitrate)
+        if options.interface == damiao_usb.INTERFACE:
+            return damiao_usb.DamiaoUsbLink(self.name, options.channel, self.clock)
+        return open_python_can(
+            self.name,
+            options.interface,
+            options.channel,
+            self.clock,
+            bitrate=options.bitrate,
+            others=[damiao_usb.INTERFACE],
+        )
+
+    def _reply(self, i: int, data: bytes, enabled: bool, fault: str | None, temperature: float) -> Reply:
+        """Bytes 1 to 5 of `data`, with what the make's own bytes say."""
+        ranges = self._ranges(i)
+        reading = MotorReading(*decode_state(data, ranges), enabled, fault, temperature, saturated=is_saturated(data))
+        return Reply(i, reading, period(ranges.position, 16), velocity_period=period(ranges.velocity, 12))
 
     def _torque_frame(self, i: int, torque: float) -> Frame:
         motor, ranges = self.motors[i], self._ranges(i)

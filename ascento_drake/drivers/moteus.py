@@ -9,7 +9,8 @@ from typing import Any
 
 from ascento_drake.drivers.can_link import CanLink, Frame
 from ascento_drake.drivers.can_motors import RETRY_PERIOD, CanMotorBus, Reply
-from ascento_drake.drivers.errors import check_watchdog, import_vendor
+from ascento_drake.drivers.errors import DeviceError, check_watchdog, import_vendor
+from ascento_drake.drivers.fd_timing import socketcan_problem
 from ascento_drake.drivers.fdcanusb import FdcanusbLink
 from ascento_drake.drivers.motors import MotorReading
 from ascento_drake.drivers.python_can import open_python_can
@@ -42,6 +43,7 @@ FAULTS = {
 _QUERIED = {MODE, POSITION, VELOCITY, TORQUE, VOLTAGE, TEMPERATURE, FAULT}
 _FD_SIZES = (*range(9), 12, 16, 20, 24, 32, 48, 64)
 _CONSOLE_PATIENCE = 0.1  # s, before a console command is typed again.
+_NO_SLCAN = "An slcan adapter does not work with moteus servos. Set 'interface' to fdcanusb or socketcan."
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,7 @@ class MoteusOptions:
     watchdog: float = 0.05  # s
     on_timeout: str = "limp"  # What a tripped watchdog does: limp, damp or brake.
     keep_position_bounds: bool = False
-    checksum: bool = False  # On every fdcanusb line, for an adapter that supports it.
+    checksum: bool = False  # On every line, for a servo's own UART. An fdcanusb refuses it.
 
     def __post_init__(self) -> None:
         check_watchdog(self.watchdog)
@@ -89,6 +91,11 @@ class MoteusBus(CanMotorBus):
     Options = MoteusOptions
     options: MoteusOptions
     valid_ids = range(1, 127)
+    _timing_problem: str | None = None
+
+    def objections(self) -> list[DeviceError]:
+        problem = _NO_SLCAN if self.options.interface == "slcan" else self._timing_problem
+        return [DeviceError(self.name, problem)] if problem else []
 
     def _connect(self) -> CanLink:
         self._moteus = import_vendor("moteus", "moteus")
@@ -99,7 +106,8 @@ class MoteusBus(CanMotorBus):
         options = self.options
         if options.interface == "fdcanusb":
             return FdcanusbLink(self.name, options.channel, options.checksum, self.clock)
-        return open_python_can(self.name, options.interface, options.channel, self.clock, fd=True)
+        self._timing_problem = socketcan_problem(options.channel) if options.interface == "socketcan" else None
+        return open_python_can(self.name, options.interface, options.channel, self.clock, fd=True, others=["fdcanusb"])
 
     def _configure(self, deadline: float) -> None:
         # As shipped, a timed-out servo holds zero velocity with up to 5 N m, and refuses to start more than

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
 from ascento_drake.drivers.clock import Clock, WallClock
-from ascento_drake.drivers.errors import check_positive
+from ascento_drake.drivers.errors import DeviceError, check_positive
 from ascento_drake.errors import InputError
 
 
@@ -42,7 +42,7 @@ class MotorReading(NamedTuple):
     voltage: float = math.nan  # V
     fresh: bool = False  # Whether this answers the latest `send`.
     time: float = -math.inf  # Of the latest `send` that got a fresh answer.
-    saturated: bool = False  # Whether the velocity is the most that a frame can carry, and may be more.
+    saturated: bool = False  # Whether the velocity is at or past the end of the range that a frame can carry.
 
 
 class MotorBus(ABC):
@@ -54,6 +54,7 @@ class MotorBus(ABC):
 
     Options: ClassVar[type[Any]]  # A frozen dataclass of plain fields, which a rig file fills.
     has_watchdog: ClassVar[bool] = True  # Whether the motors notice by themselves that the host has died.
+    brakes_when_off: ClassVar[bool] = False  # Whether a motor that is off resists motion, as shorted windings do.
 
     def __init__(self, name: str, options: Any, motors: Sequence[Motor], clock: Clock | None = None) -> None:
         """Checks its arguments. Touches no device."""
@@ -68,6 +69,17 @@ class MotorBus(ABC):
         self.options = options
         self.motors = tuple(motors)
         self.clock = clock or WallClock()
+
+    def note_neighbour(self, bus: "MotorBus") -> None:  # noqa: B027
+        """Tells this bus of another one of the robot, which may be on the same wire."""
+
+    def objections(self) -> list[DeviceError]:
+        """The settings with which `enable` refuses, each with its mend. `open` may find more of them."""
+        return []
+
+    def explain_silence(self) -> str:
+        """Sentences on why replies do not come, if the adapter has told. Does not wait."""
+        return ""
 
     @abstractmethod
     def open(self, deadline: float) -> None:
@@ -96,7 +108,7 @@ class MotorBus(ABC):
 
     @abstractmethod
     def stop(self, deadline: float | None = None) -> bool:
-        """Makes every motor limp. Safe in any state, and never raises.
+        """Turns every motor off. Safe in any state, and never raises.
 
         With a deadline it repeats itself until then, and returns whether every motor confirmed. Without one
         it does not wait, and returns False.

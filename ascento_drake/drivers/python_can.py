@@ -2,28 +2,45 @@
 
 import contextlib
 import errno
+from collections.abc import Iterable
 from typing import Any
 
-from ascento_drake.drivers.can_link import CanLink, Frame
+from ascento_drake.drivers.can_link import BUS_ERRORS, BUS_OFF, CanLink, Frame
 from ascento_drake.drivers.channel_lock import ChannelLock, lock_channel
 from ascento_drake.drivers.clock import Clock
 from ascento_drake.drivers.errors import DeviceError, LostError, SilentError, import_vendor
+from ascento_drake.drivers.fd_timing import DATA_BITRATE, SAMPLE_POINT
 from ascento_drake.drivers.serial_line import LineSplitter, SerialLine, cannot_open
+from ascento_drake.drivers.socketcan import describe_interface
 from ascento_drake.errors import InputError, suggest
 
 _MAX_FRAMES = 64  # Bounds the time that one read can take on a flooded bus.
 _QUEUE_TIME = 0.002  # s that a frame waits for room. A USB adapter may take a millisecond to report one sent.
 _JAMMED = "Check the motors' power, the wiring and the bit rate."
+_FD_CLOCK = 80_000_000  # Hz. A back end whose adapter has another clock converts the timing.
+_BUS_OFF_FLAG = 0x40  # In the id of SocketCAN's error frames.
 
 
 def open_python_can(
-    device: str, interface: str, channel: str, clock: Clock, *, bitrate: int = 1_000_000, fd: bool = False
+    device: str,
+    interface: str,
+    channel: str,
+    clock: Clock,
+    *,
+    bitrate: int = 1_000_000,
+    fd: bool = False,
+    others: Iterable[str] = (),
 ) -> CanLink:
+    """CAN-FD gets the timing of `fd_timing`. `others` are the caller's own interfaces, for a misspelt name."""
     can = import_vendor("can", "python-can")
     if interface not in can.VALID_INTERFACES:
-        valid = sorted(can.VALID_INTERFACES)
+        valid = sorted([*can.VALID_INTERFACES, *others])
         raise InputError(f"{device}: unknown CAN interface '{interface}'. {suggest(interface, valid)}")
-    settings: dict[str, Any] = {"fd": True, "data_bitrate": 5_000_000} if fd else {}
+    settings: dict[str, Any] = {}
+    if fd:
+        percent = 100 * SAMPLE_POINT
+        timing = can.BitTimingFd.from_sample_point(_FD_CLOCK, bitrate, percent, DATA_BITRATE, percent)
+        settings = {"fd": True, "data_bitrate": DATA_BITRATE, "timing": timing}
 
     def open_bus(**extra: Any) -> Any:
         try:
@@ -33,7 +50,8 @@ def open_python_can(
 
     if interface != "slcan":
         lock = lock_channel(device, interface, channel)
-        return PythonCanLink(device, channel, open_bus(), fd, clock, lock)
+        kind = SocketCanLink if interface == "socketcan" else PythonCanLink
+        return kind(device, channel, open_bus(), fd, clock, lock)
     path, _, baud_rate = channel.partition("@")
     if baud_rate and not baud_rate.isdecimal():
         raise InputError(f"{device}: write an slcan channel as PORT or PORT@BAUD, not '{channel}'.")
@@ -60,6 +78,7 @@ class PythonCanLink:
         self._fd = fd
         self._clock = clock
         self._frames: list[Frame] = []
+        self._trouble = ""  # Since the last sound frame.
         try:
             self._fileno = bus.fileno()
         except NotImplementedError:
@@ -78,7 +97,8 @@ class PythonCanLink:
             # A bus that is jammed is not waited for again: the stop has other buses to reach.
             self._jammed = self._jammed or self._clock.now() >= deadline
             if self._jammed:
-                raise SilentError(self._device, f"nothing takes the frames on {self._channel}. {_JAMMED}")
+                mend = self.explain_silence() or _JAMMED
+                raise SilentError(self._device, f"nothing takes the frames on {self._channel}. {mend}")
             self._clock.sleep_until(self._clock.now() + 0.1 * _QUEUE_TIME)
         self._jammed = False
 
@@ -91,6 +111,9 @@ class PythonCanLink:
         if self._fileno >= 0:
             return self._clock.wait(self._fileno, deadline)
         return self._take(max(0.0, deadline - self._clock.now()))  # This one works in real time only.
+
+    def explain_silence(self) -> str:
+        return self._trouble
 
     def close(self) -> None:
         with contextlib.suppress(self._can.CanError, OSError):
@@ -117,14 +140,38 @@ class PythonCanLink:
             message = self._bus.recv(timeout)
         except (self._can.CanError, OSError) as error:
             raise self._lost(error) from error
-        if message is not None and not (message.is_error_frame or message.is_remote_frame):
+        if message is None:
+            return False
+        if message.is_error_frame:
+            self._note_error(message.arbitration_id)
+        elif not message.is_remote_frame:
             self._frames.append(Frame(message.arbitration_id, bytes(message.data)))
-        return message is not None
+            self._trouble = ""
+        return True
+
+    def _note_error(self, frame_id: int) -> None:
+        self._trouble = self._trouble or BUS_ERRORS
 
     def _lost(self, error: Exception) -> DeviceError:
         if isinstance(error.__cause__, DeviceError):
             return LostError(self._device, error.__cause__.problem)
         return LostError(self._device, f"lost {self._channel} ({error}). Is it unplugged or unpowered?")
+
+
+class SocketCanLink(PythonCanLink):
+    """The kernel tells of bus-off once, in an error frame, and ends it only if it has been set up to."""
+
+    def __init__(
+        self, device: str, channel: str, bus: Any, fd: bool, clock: Clock, lock: ChannelLock | None = None
+    ) -> None:
+        super().__init__(device, channel, bus, fd, clock, lock)
+        if describe_interface(channel).bus_off:
+            self._note_error(_BUS_OFF_FLAG)
+
+    def _note_error(self, frame_id: int) -> None:
+        super()._note_error(frame_id)
+        if frame_id & _BUS_OFF_FLAG:
+            self._trouble = f"{BUS_OFF} Then take {self._channel} down, and bring it up with 'restart-ms 100'."
 
 
 class SlcanLink(PythonCanLink):
@@ -136,6 +183,7 @@ class SlcanLink(PythonCanLink):
         self._line = line
         self._splitter = LineSplitter()
         super().__init__(device, channel, bus, fd, clock)
+        self._trouble = "The port says nothing in slcan. For DaMiao's own USB adapter, set 'interface: damiao_usb'."
 
     def close(self) -> None:
         super().close()
@@ -143,6 +191,7 @@ class SlcanLink(PythonCanLink):
 
     def _pull(self) -> None:
         for line in self._splitter.feed(self._line.read()):
+            self._trouble = ""
             if line.isalnum() and len(line) > 1:  # Neither noise nor a mere acknowledgement.
                 self._port.unread = line + b"\r"
                 with contextlib.suppress(ValueError, LookupError):  # A garbled frame.

@@ -82,6 +82,8 @@ class Rig:
                         f"is not known yet. Run `ascento check {self.path}` to find and save it."
                     )
         for bus in map(self.make_bus, self.file.buses):
+            if objections := bus.objections():
+                raise Place(self.path, f"buses.{bus.name}.options").error(objections[0].problem)
             if not (bus.has_watchdog or getattr(bus.options, "allow_no_watchdog", False)):
                 raise Place(self.path, f"buses.{bus.name}.options").error(
                     "these motors have no watchdog, so they may keep their torque if this computer dies. "

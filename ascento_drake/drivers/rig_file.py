@@ -64,6 +64,7 @@ class TrueWiring:
     sign: int | None = None
     zero: float | None = None
     gear_ratio: Ratio | None = None
+    model: str | None = None
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import contextlib
 import errno
 import os
+import re
 import termios
 
 from ascento_drake.drivers.clock import readable
@@ -86,3 +87,16 @@ class LineSplitter:
         *lines, rest = (self._rest + data.translate(self._ENDS)).split(b"\n")
         self._rest = rest[: _MAX_LINE + 1]
         return [line for line in lines if 0 < len(line) <= _MAX_LINE]
+
+
+class PacketSplitter:
+    """Finds the packets of `size` bytes that match `pattern` in a byte stream, in bounded memory."""
+
+    def __init__(self, pattern: re.Pattern[bytes], size: int) -> None:
+        self._pattern, self._size, self._rest = pattern, size, b""
+
+    def feed(self, data: bytes) -> list[bytes]:
+        stream = self._rest + data
+        matches = list(self._pattern.finditer(stream))
+        self._rest = stream[matches[-1].end() if matches else 0 :][1 - self._size :]
+        return [match[0] for match in matches]

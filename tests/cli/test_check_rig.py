@@ -59,7 +59,7 @@ def test_the_bundled_rigs_pass(ascento, emulators, name):
     status, output, _ = ascento("check", name, "--json")
     report = json.loads(output)
     assert (status, report["ok"], report["changes"], len(report["found"])) == (0, True, {}, 4)
-    assert list(report["rates"].values()) == pytest.approx([400] * 5)
+    assert list(report["rates"].values()) == pytest.approx([400] * 4 + [500])
 
 
 def test_every_sign_and_zero_is_found_and_saved(ascento, emulators, edited):
@@ -97,6 +97,26 @@ def test_every_missing_port_is_named(ascento, edited, tmp_path, command):
     status, _, error = ascento(*command, edited("template_moteus", *ports, *known))
     assert status == 1 and f"servos: cannot open {tmp_path}/no_can" in error
     assert f"imu: cannot open {tmp_path}/no_imu" in error
+
+
+@pytest.mark.parametrize(("model", "true", "ratio"), [("AK80-9", "AK80-9-V2", "1.9"), ("AK80-9-V1.1", "AK80-9", "0.4")])
+def test_a_motor_whose_firmware_has_another_velocity_range_is_named(ascento, emulators, edited, model, true, ratio):
+    models = [("DMH6215", model), ("DMH6215", true), ("{id: 3, sign", f"{{id: 3, model: {true}, sign")]
+    path = edited("emulated_mit", ("wheels: {driver: damiao", "wheels: {driver: cubemars"), *models)
+    status, _, error = ascento("check", path)
+    assert status == 1 and f"left_wheel: its velocity reads {ratio}" in error and "motors.left_wheel.model" in error
+
+
+def test_a_forbidden_reply_id_is_named(ascento, emulators, monkeypatch):
+    build = Watched._build_devices
+
+    def as_shipped(emulator, *arguments):
+        build(emulator, *arguments)
+        emulator.firmware()[1].reply_id = 0
+
+    monkeypatch.setattr(Watched, "_build_devices", as_shipped)
+    status, _, error = ascento("check", "emulated_mit", "--devices-only")
+    assert status == 1 and "right_hip: id 2 on the bus 'hips' replies on id 0x0" in error
 
 
 def test_a_slow_imu_is_named(ascento, emulators, monkeypatch):

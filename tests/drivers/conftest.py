@@ -11,21 +11,35 @@ PERIOD = 0.0025
 class Bench:
     """A hip and a wheel of one make. A test sets their true state and reads the torques in force."""
 
-    def __init__(self, make, present=2, **options):
+    def __init__(self, make, present=2, adapter=None, **options):
         model = "AK80-9" if make == "cubemars" else ""
         self.motors = [Motor("hip", 1, 8.0, model), Motor("wheel", 2, 3.5, model)]
-        self.device = EMULATED_BUSES[make](self.motors[:present])
+        driver = find_motor_driver(make)
+        self.device = EMULATED_BUSES[make](self.motors[:present], driver.Options(interface=adapter or ""))
         self.positions = [0.7, -2.0][:present]
         self.velocities = [0.5, -4.0][:present]
         self.torques = [0.0] * present
         self.clock = LockStepClock(self._advance)
         if make == "cubemars":
             options.setdefault("allow_no_watchdog", True)
-        driver = find_motor_driver(make)
         self.bus = driver("legs", driver.Options(**self.device.connection | options), self.motors, self.clock)
 
     def _advance(self, time):
         self.torques = self.device.update(time, self.positions, self.velocities)
+
+    @property
+    def driven(self):
+        """The torques without the braking of motors that are off."""
+        return [motor.torque() for motor in self.device.motors]
+
+    def spin(self, speeds):
+        """Turns the wheel at each of `speeds` for one cycle, and returns its readings."""
+        readings = []
+        for speed in speeds:
+            self.positions[1] += 0.5 * (self.velocities[1] + speed) * PERIOD
+            self.velocities[1] = speed
+            readings.append(self.cycle()[1])
+        return readings
 
     def after(self, seconds):
         return self.clock.now() + seconds

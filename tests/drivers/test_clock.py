@@ -56,7 +56,7 @@ def test_lock_step_across_processes_with_two_makes_and_a_silent_motor():
             sample = imu.read(time + 0.001)
             assert (wheel.fresh, hip.fresh, sample.fresh) == (tick < 20, True, True)
             assert (hip.position, sample.angular_velocity[0]) == pytest.approx((time, time))
-        assert torques == [0.0, 2.0]  # The wheel's watchdog has tripped.
+        assert torques[0] < 0.0 and torques[1] == 2.0  # The wheel's watchdog has tripped, and it brakes.
         for device in (*buses, imu):
             device.close()
 

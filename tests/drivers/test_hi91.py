@@ -5,7 +5,7 @@ import pytest
 
 from ascento_drake.drivers import DeviceError, LockStepClock
 from ascento_drake.drivers.emulated import EmulatedHi91, Failure
-from ascento_drake.drivers.emulated.hi91 import encode
+from ascento_drake.drivers.emulated.hi91 import available_rate, encode
 from ascento_drake.drivers.hi91 import Hi91Imu, Hi91Options, Hi91Parser
 
 # HiPNUC's example frame, from a real IMU at rest.
@@ -16,8 +16,8 @@ SAMPLE = bytes.fromhex(
 
 
 class Stand:
-    def __init__(self):
-        self.device = EmulatedHi91()
+    def __init__(self, rate=400.0):
+        self.device = EmulatedHi91(rate)
         self.truth = [(0.5, 0.5, -0.5, 0.5), (0.1, -0.2, 3.0), (1.0, -2.0, 9.5)]
         self.clock = LockStepClock(lambda time: self.device.update(time, *self.truth))
         self.imu = Hi91Imu("imu", Hi91Options(**self.device.connection), self.clock)
@@ -68,6 +68,15 @@ def test_the_newest_sample_wins_and_all_are_counted(stand):
     stand.truth[1] = (1.0, 0.0, 0.0)
     reading = stand.read()
     assert (reading.angular_velocity[0], reading.samples - first.samples) == (pytest.approx(1.0), 20)
+
+
+def test_an_imu_that_is_faster_than_the_loop_loses_no_frame():
+    assert [available_rate(rate) for rate in (200, 400, 500, 2000)] == [200, 500, 500, 1000]
+    stand = Stand(500.0).open()
+    first, readings = stand.read(), [stand.read() for _ in range(40)]
+    stand.imu.close()
+    stand.device.close()
+    assert all(reading.fresh for reading in readings) and readings[-1].samples - first.samples == 50
 
 
 def test_an_old_backlog_is_not_fresh(stand):

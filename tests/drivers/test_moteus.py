@@ -10,7 +10,9 @@ import pytest
 from ascento_drake.drivers import DeviceError, Motor
 from ascento_drake.drivers.can_link import Frame
 from ascento_drake.drivers.emulated import Failure
+from ascento_drake.drivers.emulated.adapters import MoteusUart
 from ascento_drake.drivers.emulated.moteus import Servo
+from ascento_drake.drivers.fdcanusb import add_checksum
 from ascento_drake.drivers.moteus import MoteusBus, MoteusOptions
 from ascento_drake.errors import InputError
 
@@ -117,12 +119,57 @@ def test_telemetry_left_on_the_console_does_not_block_open(bench):
     assert servo.config["servo.timeout_mode"] == 0
 
 
-def test_checksums_catch_a_wrong_digit(bench):
-    rig = bench("moteus", checksum=True).open().enable()
-    assert rig.cycle()[0].fresh
+@pytest.mark.parametrize("checksum", [False, True])
+def test_checksums_on_a_servos_own_uart_catch_a_wrong_digit(bench, checksum):
+    rig = bench("moteus", checksum=checksum)
+    rig.device.adapter = MoteusUart()
+    assert rig.open().enable().cycle()[0].fresh
     write = rig.device.write
     rig.device.write = lambda data: write(data.replace(b"230D3014", b"230D3015", 1))
     assert [reading.fresh for reading in rig.cycle()] == [False, True]
+
+
+def test_an_fdcanusb_refuses_checksums_and_its_answer_is_passed_on(bench):
+    with pytest.raises(DeviceError, match=r"'ERR unknown flag'.*remove the option 'checksum'"):
+        bench("moteus", checksum=True).open()
+
+
+def test_a_uart_that_insists_on_checksums_is_named(bench):
+    rig = bench("moteus")
+    rig.device.adapter = MoteusUart()
+    rig.device.adapter.parse(add_checksum(b"can send 8001 1100"))
+    with pytest.raises(DeviceError, match=r"'ERR checksum'.*'checksum: true'"):
+        rig.open()
+
+
+@pytest.mark.parametrize("can_recover", [True, False])
+def test_bus_off_is_named_and_ends_with_its_cause_where_the_adapter_can_recover(bench, can_recover):
+    rig = bench("moteus")
+    if not can_recover:  # Old firmware.
+        rig.device.adapter.config.clear()
+    rig.open().enable().device.inject(Failure.BUS_OFF)
+    assert rig.fresh(2) == [[False] * 2] * 2 and "bus-off" in rig.bus.explain_silence()
+    rig.device.restore()
+    assert rig.bus.stop(rig.after(0.025)) == can_recover
+    assert ("bus-off" in rig.bus.explain_silence()) != can_recover
+    assert rig.open().enable().fresh(1) == [[True], [True]]
+
+
+def test_a_missing_servo_is_not_blamed_on_the_adapter(bench):
+    rig = bench("moteus")
+    rig.device.adapter.config.clear()  # It answers the set-up with an error, which is harmless.
+    for motor in range(2):
+        rig.device.inject(Failure.SILENCE, motor)
+    with pytest.raises(DeviceError, match=r"the wiring and the id\.$"):
+        rig.open()
+
+
+def test_silence_behind_an_slcan_adapter_is_explained(bench):
+    adapter = bench("damiao").device
+    rig = bench("moteus", **adapter.connection)
+    rig.clock._advance = lambda time: adapter.update(time, [0.0] * 2, [0.0] * 2)
+    with pytest.raises(DeviceError, match="slcan adapter does not work with moteus"):
+        rig.open()
 
 
 def test_the_emulated_servo_gives_the_reply_vector(bench):
@@ -134,13 +181,18 @@ def test_the_emulated_servo_gives_the_reply_vector(bench):
     assert servo.handle(Frame(0x8001, bytes.fromhex(QUERY))) == (0x100, reply() + b"\x50\x50")
 
 
-def test_the_vendors_own_transport_accepts_the_emulator(bench):
+@pytest.mark.parametrize("is_fdcanusb", [True, False])
+def test_the_vendors_own_transport_accepts_the_emulator(bench, monkeypatch, is_fdcanusb):
+    """It sends checksums unless the port's USB ids are those of an fdcanusb."""
+    monkeypatch.setattr("moteus.fdcanusb_device._get_fdcanusb_properties", lambda _: {"is_fdcanusb": is_fdcanusb})
     device = bench("moteus").device
+    if not is_fdcanusb:
+        device.adapter = MoteusUart()
 
     async def talk():
         loop = asyncio.get_running_loop()
         loop.add_reader(device.fileno(), device.update, 0.0, [math.pi, 0.0], [0.0, 0.0])
-        transport = moteus.Fdcanusb(device.port, command_timeout=30, response_timeout=30)
+        transport = moteus.Fdcanusb(device.port, command_timeout=30, response_timeout=30, max_retries=0)
         try:
             servo = moteus.Controller(id=1, transport=transport)
             timeout_mode = await moteus.Stream(servo).command(b"conf get servo.timeout_mode", allow_any_response=True)

@@ -12,7 +12,7 @@ from ascento_drake.drivers.emulated import Failure
 from ascento_drake.drivers.serial_line import SerialLine
 from ascento_drake.errors import InputError
 
-LIMP = [0.0, 0.0]
+NONE = [0.0, 0.0]
 WITH_WATCHDOG = ["damiao", "moteus"]
 
 
@@ -37,7 +37,7 @@ def test_motors_that_are_off_can_be_read_but_not_driven(bench, make):
     rig.positions[0] = 1.2
     hip, _ = rig.cycle([3.0, 3.0])
     assert (hip.fresh, hip.enabled, hip.fault, hip.position) == (True, False, None, about(1.2))
-    assert rig.torques == LIMP
+    assert rig.driven == NONE
 
 
 @pytest.mark.parametrize("sign", [1, -1])
@@ -50,7 +50,7 @@ def test_torques_are_clamped(running, sign):
 def test_torques_that_are_not_finite_become_zero(running):
     running.cycle([2.0, 2.0])
     running.cycle([math.nan, -math.inf])
-    assert running.torques == about(LIMP)
+    assert running.torques == about(NONE)
 
 
 @pytest.mark.parametrize("direction", [1, -1])
@@ -64,14 +64,14 @@ def test_positions_are_unwrapped(bench, make, direction):
         assert rig.cycle()[1].position == pytest.approx(rig.positions[1], abs=0.02)
 
 
-def test_stop_leaves_motors_limp_until_the_next_enable(running):
+def test_stop_leaves_motors_off_until_the_next_enable(running):
     running.cycle([2.0, 2.0])
     assert running.bus.stop(running.after(0.05))
-    assert running.torques == LIMP
+    assert running.driven == NONE
     assert not any(reading.enabled for reading in running.cycle([2.0, 2.0]))
-    assert running.torques == LIMP
+    assert running.driven == NONE
     running.enable()
-    assert running.torques == about(LIMP)
+    assert running.torques == about(NONE)
     assert running.fresh(1) == [[True], [True]]
     assert running.torques == about([1.0, 1.0])
 
@@ -81,14 +81,14 @@ def test_a_stop_that_was_not_heard_is_repeated(running, wait):
     running.cycle([2.0, 2.0])
     running.device.inject(Failure.SILENCE, 0)
     assert not running.bus.stop(running.after(0.005))
-    assert running.torques == [about(2.0), 0.0]
+    assert running.driven == [about(2.0), 0.0]
     running.device.restore()
     if wait:
         running.device.inject(Failure.LOST_COMMAND, 0)
         assert running.bus.stop(running.after(0.03))
     else:
         running.cycle()
-    assert running.torques == LIMP
+    assert running.driven == NONE
 
 
 def test_stop_and_close_are_safe_in_any_state(bench, make):
@@ -97,7 +97,7 @@ def test_stop_and_close_are_safe_in_any_state(bench, make):
     rig.open().enable().cycle([2.0, 2.0])
     rig.bus.close()
     rig.clock.sleep_until(rig.after(0.001))
-    assert rig.torques == LIMP
+    assert rig.driven == NONE
     rig.bus.close()
     with pytest.raises(DeviceError, match="legs: the bus is not open"):
         rig.bus.send()
@@ -111,16 +111,16 @@ def test_open_turns_off_motors_that_a_dead_host_left_on(bench):
 
 
 @pytest.mark.parametrize("make", WITH_WATCHDOG)
-def test_the_watchdog_trips_limp_and_latches(bench, make):
+def test_the_watchdog_trips_and_latches(bench, make):
     rig = bench(make, watchdog=0.02).open().enable()
     start = rig.clock.now()
     rig.cycle([2.0, 2.0])
     rig.clock.sleep_until(start + 0.019)
     assert rig.torques == about([2.0, 2.0])
     rig.clock.sleep_until(start + 0.021)
-    assert rig.torques == LIMP
+    assert rig.driven == NONE
     assert [reading.fault for reading in rig.cycle([2.0, 2.0])] == ["watchdog"] * 2
-    assert rig.torques == LIMP
+    assert rig.driven == NONE
     assert [reading.fault for reading in rig.enable().cycle([2.0, 2.0])] == [None] * 2
     assert rig.torques == about([2.0, 2.0])
 
@@ -178,11 +178,11 @@ def test_a_motor_fault_is_named_and_blocks_enable(running, make):
     name = "error_1" if make == "cubemars" else "over_temperature"
     running.device.inject(Failure.MOTOR_FAULT, 1)
     assert [reading.fault for reading in running.cycle([1.0, 1.0])] == [None, name]
-    assert running.torques == [about(1.0), 0.0]
+    assert running.driven == [about(1.0), 0.0]
     with pytest.raises(DeviceError, match=f"^wheel: .*does not turn on.*{name}"):
         running.enable()
     running.cycle([1.0, 1.0])
-    assert running.torques == LIMP
+    assert running.driven == NONE
     running.device.restore()
     running.enable().cycle([1.0, 1.0])
     assert running.torques == about([1.0, 1.0])
@@ -324,3 +324,24 @@ def test_an_impossible_baud_rate_is_named(bench):
     port = bench("moteus").device.port
     with pytest.raises(DeviceError, match="refuses 9216000000 baud"):
         SerialLine("imu", port, 9216000000)
+
+
+def test_only_a_motor_that_is_declared_to_brake_resists_while_it_is_off(running):
+    assert running.bus.stop(running.after(0.05))
+    power = [torque * velocity for torque, velocity in zip(running.torques, running.velocities, strict=True)]
+    assert max(power) < 0.0 if running.bus.brakes_when_off else power == NONE
+
+
+def test_a_fault_whose_cause_has_gone_does_not_outlast_open(bench, make):
+    rig = bench(make)
+    rig.device.inject(Failure.MOTOR_FAULT, 1)
+    assert rig.open().cycle()[1].fault
+    rig.device.restore()
+    assert [reading.fault for reading in rig.open().cycle()] == [None, None]
+
+
+def test_bus_off_does_not_outlast_open(running):
+    running.device.inject(Failure.BUS_OFF)
+    assert running.fresh(1) == [[False], [False]]
+    running.device.restore()
+    assert running.open().enable().fresh(1) == [[True], [True]]

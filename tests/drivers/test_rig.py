@@ -76,6 +76,27 @@ def test_a_fault_holds_whatever_the_controller_sends_afterwards(own, pause, torq
     assert (own.fault, bus.on, bus.sent) == (fault, False, None)
 
 
+def test_moteus_behind_slcan_loads_and_is_refused_only_before_it_moves():
+    rig = load_rig("emulated_moteus", {"buses.servos.options": {"interface": "slcan"}})
+    Devices(rig, LockStepClock(lambda _: None), read_only=True)
+    with pytest.raises(InputError, match=r"emulated_moteus.yaml: buses.servos.options: .*'interface' to fdcanusb"):
+        Devices(rig, LockStepClock(lambda _: None))
+
+
+@pytest.mark.parametrize(("channel", "clashes"), [("can0", True), ("can1", False)])
+def test_a_reply_id_is_checked_against_every_bus_on_its_wire(bench, channel, clashes):
+    hips = {"driver": "cubemars", "options": {"channel": channel}}
+    models = {f"motors.{side}_hip.model": "AK10-9" for side in ("left", "right")}
+    ids = {"motors.left_hip.id": 0x11, "motors.right_hip.id": 5, "motors.left_wheel.id": 1, "motors.right_wheel.id": 2}
+    wheels = bench("damiao")
+    devices = Devices(load_rig("emulated_mit", {"buses.hips": hips} | models | ids), wheels.clock, read_only=True)
+    _, bus = devices.buses
+    bus._connect = wheels.bus._connect  # In place of can0.
+    bus.open(1.0)
+    bus.close()
+    assert ["the id of left_hip's commands" in str(error) for error in devices.objections()] == [True] * clashes
+
+
 @pytest.mark.parametrize("name", bundled("rig"))
 def test_a_bundled_rig_loads_and_waits_to_be_armed(name):
     assert not load_rig(name).robot.control.safety.armed

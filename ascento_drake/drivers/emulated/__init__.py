@@ -3,7 +3,7 @@
 A device does nothing between calls to its `update`, and knows no time but the one that it is given.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 from ascento_drake.drivers.emulated.bus import EmulatedBus
 from ascento_drake.drivers.emulated.cubemars import EmulatedCubeMars
@@ -11,10 +11,9 @@ from ascento_drake.drivers.emulated.damiao import EmulatedDamiao
 from ascento_drake.drivers.emulated.device import Failure
 from ascento_drake.drivers.emulated.hi91 import EmulatedHi91
 from ascento_drake.drivers.emulated.moteus import EmulatedMoteus
-from ascento_drake.drivers.motors import Motor
 
-# By the name of the driver that each one answers.
-EMULATED_BUSES: dict[str, Callable[[Sequence[Motor]], EmulatedBus]] = {
+# By the name of the driver that each one answers. Each takes the motors and, optionally, that driver's options.
+EMULATED_BUSES: dict[str, Callable[..., EmulatedBus]] = {
     "cubemars": EmulatedCubeMars,
     "damiao": EmulatedDamiao,
     "moteus": EmulatedMoteus,

@@ -1,13 +1,16 @@
-"""Emulated motors behind a CAN adapter that speaks lines of text."""
+"""Emulated motors behind a CAN adapter."""
 
+import itertools
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import ClassVar
 
 from ascento_drake.drivers.can_link import Frame
+from ascento_drake.drivers.emulated.adapters import Adapter
 from ascento_drake.drivers.emulated.device import EmulatedDevice, Failure, Failures, check_failure
-from ascento_drake.drivers.serial_line import LineSplitter
 from ascento_drake.errors import InputError
+
+_MOST_FRAMES = 16  # For one frame from the host. Two motors that obey each other's replies would never stop.
 
 
 class EmulatedMotor(ABC):
@@ -34,7 +37,11 @@ class EmulatedMotor(ABC):
 
     @abstractmethod
     def torque(self) -> float:
-        """N m in force."""
+        """N m that the firmware drives."""
+
+    def damping(self) -> float:
+        """N m s/rad with which the windings resist the present motion by themselves."""
+        return 0.0
 
 
 def wrap(value: float, period: float) -> float:
@@ -42,40 +49,39 @@ def wrap(value: float, period: float) -> float:
     return (value + period / 2) % period - period / 2
 
 
-class EmulatedBus(EmulatedDevice, ABC):
+class EmulatedBus(EmulatedDevice):
     """An adapter and its motors, which keep running if the adapter is unplugged."""
 
-    interface: ClassVar[str]
     possible_failures: ClassVar[frozenset[Failure]] = frozenset(Failure) - {Failure.FROZEN}
 
-    def __init__(self, motors: Sequence[EmulatedMotor]) -> None:
+    def __init__(self, motors: Sequence[EmulatedMotor], adapter: Adapter) -> None:
         super().__init__()
         self.motors = tuple(motors)
-        self._splitter = LineSplitter()
+        self.adapter = adapter
+        self._wire_broken = False
 
     @property
     def connection(self) -> dict[str, str]:
         """The driver's options that lead to this device."""
-        return {"interface": self.interface, "channel": self.port}
+        return {"interface": self.adapter.interface, "channel": self.port}
 
     def update(self, time: float, positions: Sequence[float], velocities: Sequence[float]) -> list[float]:
         """Answers all that the host has written, given the true state at robot time `time` (s, rad, rad/s).
 
-        Returns the torques in force from then on (N m).
+        Returns the torques in force from then on (N m), with the braking of motors that are off.
         """
         for motor, position, velocity in zip(self.motors, positions, velocities, strict=True):
             motor.time, motor.position, motor.velocity = time, float(position), float(velocity)
         output = b""
-        for line in self._splitter.feed(self.read()):
-            acknowledgement, frame = self._parse(line)
-            output += acknowledgement
-            if frame is not None:
-                output += b"".join(self._deliver(frame, m) for m in self.motors if m.is_addressed(frame))
+        self.adapter.supervise(time)
+        for request in self.adapter.splitter.feed(self.read()):
+            acknowledgement, frame = self.adapter.parse(request)
+            output += acknowledgement + (b"" if frame is None else self._broadcast(frame))
         self.write(output)
         # Last, so that a stall of the emulator itself does not trip a watchdog that the host has fed.
         for motor in self.motors:
             motor.supervise()
-        return [motor.torque() for motor in self.motors]
+        return [motor.torque() - motor.damping() * motor.velocity for motor in self.motors]
 
     def inject(self, failure: str, motor: int = 0) -> None:
         """Starts a `Failure` on the motor with this index."""
@@ -84,35 +90,42 @@ class EmulatedBus(EmulatedDevice, ABC):
             raise InputError(f"There is no motor with index {motor} among {len(self.motors)}.")
         if failure is Failure.UNPLUGGED:
             self.close()
+        elif failure is Failure.BUS_OFF:
+            self._wire_broken = self.adapter.bus_off = True
         else:
             self.motors[motor].failures.add(failure)
             self.motors[motor].supervise()
 
     def restore(self) -> None:
         """Ends every failure but an unplugged port."""
+        self._wire_broken = False
         for motor in self.motors:
             motor.failures.clear()
 
-    def _deliver(self, frame: Frame, motor: EmulatedMotor) -> bytes:
+    def _broadcast(self, frame: Frame) -> bytes:
+        """Puts a frame from the host on the bus, and returns what the host gets. Motors hear each other's replies."""
+        self.adapter.bus_off |= self._wire_broken
+        output = b""
+        on_bus: list[tuple[Frame, EmulatedMotor | None]] = [] if self.adapter.bus_off else [(frame, None)]
+        for heard, sender in itertools.islice(on_bus, _MOST_FRAMES):
+            for motor in self.motors:
+                if motor is not sender and motor.is_addressed(heard) and (reply := self._deliver(heard, motor)):
+                    on_bus.append((reply, motor))
+                    output += self._pass_on(reply, motor)
+        return output
+
+    def _deliver(self, frame: Frame, motor: EmulatedMotor) -> Frame | None:
+        deaf = Failure.SILENCE in motor.failures or motor.failures.spend(Failure.LOST_COMMAND)
+        return None if deaf else motor.handle(frame)
+
+    def _pass_on(self, reply: Frame, motor: EmulatedMotor) -> bytes:
         failures = motor.failures
-        if Failure.SILENCE in failures or failures.spend(Failure.LOST_COMMAND):
+        if failures.spend(Failure.LOST_FRAME):
             return b""
-        reply = motor.handle(frame)
-        if reply is None or failures.spend(Failure.LOST_FRAME):
-            return b""
-        line = self._format(reply)
+        data = self.adapter.format(reply)
         if failures.spend(Failure.CORRUPT_FRAME):
-            middle = len(line) // 2
-            line = line[:middle] + bytes([line[middle] ^ 0x80]) + line[middle + 1 :]
+            data = self.adapter.corrupt(data)
         earlier, motor.late_reply = motor.late_reply, b""
         if failures.spend(Failure.LATE_FRAME):
-            line, motor.late_reply = b"", line
-        return earlier + line
-
-    @abstractmethod
-    def _parse(self, line: bytes) -> tuple[bytes, Frame | None]:
-        """The adapter's own answer to a line from the host, and the frame that it puts on the bus."""
-
-    @abstractmethod
-    def _format(self, frame: Frame) -> bytes:
-        """The line that tells the host of a frame."""
+            data, motor.late_reply = b"", data
+        return earlier + data

@@ -20,6 +20,7 @@ class Failure(enum.StrEnum):
     FROZEN = "frozen"  # The IMU repeats its sample while its time stamp runs on.
     MOTOR_FAULT = "motor_fault"  # Over-temperature. It stays latched until the host clears it.
     NAN = "nan"
+    BUS_OFF = "bus_off"  # A fault of the wire puts the adapter off the bus. It stays off until it is restarted.
     # This one is for good, as the port is gone.
     UNPLUGGED = "unplugged"
 

@@ -10,6 +10,12 @@ from ascento_drake.drivers.errors import check_positive
 
 # m/s^2. Without any noise, a robot at rest would look like a frozen IMU.
 _DITHER = 1e-3
+_MOST_FRAMES = 10  # In one update.
+
+
+def available_rate(wanted: float) -> float:
+    """The lowest rate (Hz) from `wanted` up that the IMU can be set to. Its period is whole milliseconds."""
+    return 1000.0 / max(math.floor(1000.0 / wanted), 1)
 
 
 def encode(time: float, values: Sequence[float]) -> bytes:
@@ -19,9 +25,14 @@ def encode(time: float, values: Sequence[float]) -> bytes:
 
 
 class EmulatedHi91(EmulatedDevice):
-    """Sends a frame at the first update on or after each multiple of 1 / `rate` seconds."""
+    """Sends a frame for each multiple of 1 / `rate` seconds, at the first update from then on."""
 
-    possible_failures = frozenset(Failure) - {Failure.LOST_COMMAND, Failure.LATE_FRAME, Failure.MOTOR_FAULT}
+    possible_failures = frozenset(Failure) - {
+        Failure.LOST_COMMAND,
+        Failure.LATE_FRAME,
+        Failure.MOTOR_FAULT,
+        Failure.BUS_OFF,
+    }
 
     def __init__(self, rate: float = 400.0, seed: int = 0) -> None:
         check_positive("rate", rate)
@@ -46,14 +57,16 @@ class EmulatedHi91(EmulatedDevice):
     ) -> None:
         """Takes the true values at robot time `time`, in the units and frames of an `ImuReading`."""
         slot = math.floor(time * self._rate + 1e-6)
-        if slot == self._slot:
-            return
-        self._slot = slot
+        due, self._slot = 1 if self._slot is None else slot - self._slot, slot
+        for _ in range(min(due, _MOST_FRAMES)):
+            if Failure.FROZEN not in self._failures or not self._values:
+                noisy = (a + self._random.uniform(-_DITHER, _DITHER) for a in linear_acceleration)
+                self._values = [a / wire.STANDARD_GRAVITY for a in noisy]
+                self._values += [*map(math.degrees, angular_velocity), *orientation]
+            self._send(time)
+
+    def _send(self, time: float) -> None:
         failures = self._failures
-        if Failure.FROZEN not in failures or not self._values:
-            noisy = (a + self._random.uniform(-_DITHER, _DITHER) for a in linear_acceleration)
-            self._values = [a / wire.STANDARD_GRAVITY for a in noisy]
-            self._values += [*map(math.degrees, angular_velocity), *orientation]
         if Failure.SILENCE in failures or failures.spend(Failure.LOST_FRAME):
             return
         frame = bytearray(encode(time, [math.nan] * 10 if Failure.NAN in failures else self._values))

@@ -1,14 +1,12 @@
-"""What emulated DaMiao and CubeMars motors share: the MIT control law and an slcan adapter."""
+"""What emulated DaMiao and CubeMars motors share: the MIT control law and its replies."""
 
-import re
 from collections.abc import Sequence
 
 from ascento_drake.drivers import mit
-from ascento_drake.drivers.can_link import Frame
-from ascento_drake.drivers.emulated.bus import EmulatedBus, EmulatedMotor, wrap
+from ascento_drake.drivers.emulated.adapters import DamiaoUsb, Slcan
+from ascento_drake.drivers.emulated.bus import EmulatedBus, EmulatedMotor
 from ascento_drake.drivers.emulated.device import Failure
 
-_TRANSMIT = re.compile(rb"t([0-7][0-9A-Fa-f]{2})8([0-9A-Fa-f]{16})")
 _MAX_KP, _MAX_KD = 500.0, 5.0
 
 
@@ -48,29 +46,20 @@ class MitMotor(EmulatedMotor):
     def _state(self) -> bytes:
         """Bytes 1 to 5 of a reply."""
         ranges = self.ranges
-        position = mit.to_code(wrap(self.position - self._zero, 2 * ranges.position), ranges.position, 16)
-        velocity = mit.to_code(self.velocity, ranges.velocity, 12)
-        return (position << 24 | velocity << 12 | mit.to_code(self.torque(), ranges.torque, 12)).to_bytes(5)
+        position = _code(self.position - self._zero, ranges.position, 16)
+        velocity = _code(self.velocity, ranges.velocity, 12)
+        return (position << 24 | velocity << 12 | _code(self.torque(), ranges.torque, 12)).to_bytes(5)
 
 
-class SlcanBus(EmulatedBus):
-    """Passes standard frames of eight bytes while its channel is open."""
+def _code(value: float, limit: float, bits: int) -> int:
+    """The firmware does not clamp what it reports. It keeps the low bits, so every value wraps."""
+    return int((value + limit) / (2 * limit) * (2**bits - 1)) % 2**bits
 
-    interface = "slcan"
+
+class EmulatedMitBus(EmulatedBus):
+    """Behind DaMiao's own adapter if `options` names that, and otherwise behind an slcan adapter."""
+
     possible_failures = EmulatedBus.possible_failures - {Failure.NAN}  # Fixed point has no NaN.
 
-    def __init__(self, motors: Sequence[MitMotor]) -> None:
-        super().__init__(motors)
-        self._open = False
-
-    def _parse(self, line: bytes) -> tuple[bytes, Frame | None]:
-        if self._open and (match := _TRANSMIT.fullmatch(line)):
-            return b"z\r", Frame(int(match[1], 16), bytes.fromhex(match[2].decode()))
-        if line in (b"O", b"C"):
-            self._open = line == b"O"
-        elif not re.fullmatch(rb"S\d", line):
-            return b"\a", None
-        return b"\r", None
-
-    def _format(self, frame: Frame) -> bytes:
-        return b"t%03X%d%s\r" % (frame.id, len(frame.data), frame.data.hex().upper().encode())
+    def __init__(self, motors: Sequence[MitMotor], options: mit.MitOptions | None) -> None:
+        super().__init__(motors, DamiaoUsb() if options and options.interface == DamiaoUsb.interface else Slcan())

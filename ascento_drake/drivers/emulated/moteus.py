@@ -9,13 +9,12 @@ from typing import Any
 
 from ascento_drake.drivers import moteus as wire
 from ascento_drake.drivers.can_link import Frame
+from ascento_drake.drivers.emulated.adapters import Fdcanusb
 from ascento_drake.drivers.emulated.bus import EmulatedBus, EmulatedMotor, wrap
 from ascento_drake.drivers.emulated.device import Failure
 from ascento_drake.drivers.errors import import_vendor
-from ascento_drake.drivers.fdcanusb import add_checksum, strip_checksum
 from ascento_drake.drivers.motors import Motor
 
-_SEND = re.compile(rb"can send ([0-9A-Fa-f]{1,8}) ((?:[0-9A-Fa-f]{2}){1,64})(?: [A-Za-z]+)*")
 _FEEDFORWARD, _MAX_TORQUE, _WATCHDOG = 0x22, 0x25, 0x27
 _OVER_TEMPERATURE, _OUTSIDE_BOUNDS = 38, 39
 _DAMPING = 0.05  # N m s/rad after a timeout. The real figure depends on the servo's gains.
@@ -180,26 +179,7 @@ class Servo(EmulatedMotor):
 
 
 class EmulatedMoteus(EmulatedBus):
-    """Puts checksums on its lines whenever the host does."""
+    """Behind an fdcanusb, whatever the driver's `options` are. For a servo's own UART, replace `adapter`."""
 
-    interface = "fdcanusb"
-
-    def __init__(self, motors: Sequence[Motor]) -> None:
-        super().__init__([Servo(motor.id) for motor in motors])
-        self._checksum = False
-
-    def _parse(self, line: bytes) -> tuple[bytes, Frame | None]:
-        text = strip_checksum(line, required=False)
-        self._checksum = text != line
-        if text is None:
-            return self._finish(b"ERR checksum"), None
-        if not (match := _SEND.fullmatch(text)):
-            return self._finish(b"ERR unknown command"), None
-        return self._finish(b"OK"), Frame(int(match[1], 16), bytes.fromhex(match[2].decode()))
-
-    def _format(self, frame: Frame) -> bytes:
-        extended = b"E" if frame.id > 0x7FF else b"e"
-        return self._finish(b"rcv %X %s %s B F" % (frame.id, frame.data.hex().upper().encode(), extended))
-
-    def _finish(self, line: bytes) -> bytes:
-        return (add_checksum(line) if self._checksum else line) + b"\r\n"
+    def __init__(self, motors: Sequence[Motor], options: wire.MoteusOptions | None = None) -> None:
+        super().__init__([Servo(motor.id) for motor in motors], Fdcanusb())

@@ -146,6 +146,8 @@ class Loop:
     def _greet(self) -> None:
         if self._bench.timing != "lock_step" and self._rig.file.loop.priority and not self._granted["priority"]:
             self.operator.say("Running without real-time priority, which this user is not allowed (ulimit -r).")
+        if braking := self.hardware.devices.braking_note():
+            self.operator.say(braking)
         if self._read_only:
             self.operator.say("Read-only: the motors stay off. Ctrl-C ends the run.")
         elif self._arms_itself:

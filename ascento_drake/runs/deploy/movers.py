@@ -15,7 +15,8 @@ from ascento_drake.robot.model import HIP_JOINTS, Q_JOINTS, WHEEL_JOINTS, WHEELS
 from ascento_drake.robot.robot import Robot
 from ascento_drake.runs.deploy.calibration import Move, Mover
 
-_STEPS = 25  # A move takes this many ticks, so that encoders can be unwrapped.
+# s for a move of the body alone, and for one of a joint, which has to last for its velocity to be checked.
+_BODY_TIME, _JOINT_TIME = 0.06, 0.3
 
 
 def user(say: Callable[[str], None]) -> Mover:
@@ -46,7 +47,9 @@ def emulated_hands(robot: Robot, emulator: Any, say: Callable[[str], None]) -> M
 
     def move(step: Move) -> Iterator[None]:
         say(f"{step.request} (The emulator does it.)")
-        for between in np.linspace(q, pose_after(robot, step), _STEPS):
+        goal = pose_after(robot, step)
+        duration = _BODY_TIME if np.array_equal(goal[Q_JOINTS:], q[Q_JOINTS:]) else _JOINT_TIME
+        for between in np.linspace(q, goal, math.ceil(duration / robot.period) + 1):
             q[:] = between
             q[3:Q_JOINTS] /= np.linalg.norm(q[3:Q_JOINTS])
             emulator.hold(q)

@@ -39,13 +39,15 @@ def stopped(tmp_path):
 @pytest.mark.parametrize("name", RIGS)
 def test_single_bad_frames_are_ridden_out(name, tmp_path):
     kinds = [(m, f) for m in MOTORS for f in ("lost_command", "lost_frame", "corrupt_frame", "late_frame")]
-    kinds += [("imu", "lost_frame"), ("imu", "corrupt_frame")]
     events = [{"time": 0.1 + 0.03 * i, "device": d, "failure": f} for i, (d, f) in enumerate(kinds)]
+    # The IMU has a frame to spare in one tick of four, so each failure comes in each of the four.
+    for start, failure in ((0.6, "lost_frame"), (0.66, "corrupt_frame")):
+        events += [{"time": start + 0.0125 * i, "device": "imu", "failure": failure} for i in range(4)]
     stale = []
     note = lambda _, loop, __: stale.append(sum(loop.hardware.devices._stale))  # noqa: E731
     result = run(rig_with(name, emulator__events=events), 0.8, each_tick=note)
     assert result.summary["fault"] is None and result.summary["emulator"]["max_tilt"] < 0.05
-    assert (np.diff(np.sign(stale)) > 0).sum() == len(events)  # Each one did cost a reading.
+    assert (np.diff(np.sign(stale)) > 0).sum() == len(events) - 2  # Each of the others did cost a reading.
 
 
 @pytest.mark.parametrize(
@@ -75,6 +77,14 @@ def test_a_failing_device_is_named(stopped, name, device, failure, fault, deaf):
     assert result.summary["motors_off"] == (not deaf and (device, failure) != ("left_hip", "nan"))
     recording = result.log.recording
     assert recording.time[np.flatnonzero(recording.torques.torques.any(axis=1))[-1]] < AT + WITHIN
+
+
+@pytest.mark.parametrize(("name", "named"), [("emulated_moteus", True), ("emulated_mit", False)])
+def test_bus_off_is_named_where_the_adapter_can_tell(stopped, name, named):
+    events = [{"time": AT, "device": "left_wheel", "failure": "bus_off"}]
+    result = stopped(rig_with(name, emulator__events=events), "silent_motor")
+    assert ("bus-off" in result.summary["detail"]) == named and not result.summary["motors_off"]
+    assert (result.off_at - AT <= WATCHDOG + 0.003).all()
 
 
 def test_a_fall(stopped):
