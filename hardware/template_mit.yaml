@@ -1,5 +1,5 @@
 # A robot with MIT-style motors on two SocketCAN buses. Copy this file, then follow checklist.md.
-# Bring each bus up first: sudo ip link set can0 up type can bitrate 1000000
+# Bring each bus up first: sudo ip link set can0 up type can bitrate 1000000 restart-ms 100
 version: 1
 robot: ascento              # Or the path of your robot file, from this file's folder.
 
@@ -7,6 +7,8 @@ buses:
   hips:
     driver: damiao
     options: {interface: socketcan, channel: can0, watchdog: 0.05}
+    # With DaMiao's own USB adapter:
+    # options: {interface: damiao_usb, channel: /dev/ttyACM0, watchdog: 0.05}
     # CubeMars motors have no watchdog. Fit a power cut-off, give each a model such as AK10-9, and use:
     # driver: cubemars
     # options: {interface: socketcan, channel: can0, allow_no_watchdog: true}

@@ -8,6 +8,9 @@ buses:
     options:
       channel: /dev/fdcanusb
       watchdog: 0.05        # s without a command, after which a servo goes limp
+      # With SocketCAN, give `interface: socketcan` and `channel: can0`, and bring the bus up first:
+      # sudo ip link set can0 up type can bitrate 1000000 dbitrate 5000000 sample-point 0.666 dsample-point 0.666 \
+      #   sjw 10 dsjw 5 fd on restart-ms 100
 
 # `ascento check` adds each motor's sign, and each hip's zero. Without them the motors stay off.
 motors:
