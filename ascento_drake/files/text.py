@@ -3,8 +3,8 @@
 Scalars stay strings, so that the schema alone decides what `no` or `1e-3` means. Tags are never acted on.
 """
 
-import codecs
 import os
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -12,17 +12,16 @@ from typing import Any
 from ruamel.yaml import YAML, YAMLError, events
 
 from ascento_drake.errors import InputError
+from ascento_drake.files.encoding import decode, has_kept_bytes
 
 MAX_BYTES = 256 * 1024
 MAX_DEPTH = 16
 MAX_VALUES = 20_000
 
-_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-]
+_UNKNOWN = "\ufdd0"  # Stands for a byte of a legacy code page. Unicode reserves it for a program's own use.
+# Such bytes, and what a few of them happen to spell in UTF-8 that YAML would refuse or take for a line's end.
+_UNREADABLE = re.compile("[\udc80-\udcff\x80-\x9f\u2028\u2029\ufffe\uffff]")
+_SAVE = "is not UTF-8, and its code page cannot be known. Save the file as UTF-8."
 
 
 def read_bytes(path: Path, most: int) -> bytes:
@@ -38,24 +37,18 @@ def read_bytes(path: Path, most: int) -> bytes:
     return data
 
 
-def decode(data: bytes, source: object) -> str:
-    """Text from UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
-    unmarked = "utf-16-be" if data[:1] == b"\0" else "utf-16-le" if data[1:2] == b"\0" else "utf-8-sig"
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), unmarked)
-    try:
-        return data.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{source}, line {line}: is not Unicode text. Save the file as UTF-8.") from None
+def parsable(text: str) -> str:
+    """The text as the parser gets it, with every character in its place.
 
-
-def plain_spaces(text: str) -> str:
-    """Text pasted from a web page may be indented with others."""
-    return text.replace("\N{NO-BREAK SPACE}", " ")
+    Text pasted from a web page may be indented with no-break spaces, and keep its code fence, which becomes a comment.
+    Bytes of a legacy code page get a stand-in.
+    """
+    text = re.sub(r"(?m)^```", "###", text.replace("\N{NO-BREAK SPACE}", " "))
+    return _UNREADABLE.sub(_UNKNOWN, text) if has_kept_bytes(text) else text
 
 
 def read_yaml(path: Path) -> Any:
-    text = plain_spaces(decode(read_bytes(path, MAX_BYTES), path))
+    text = parsable(decode(read_bytes(path, MAX_BYTES), path))
     if not text.strip():
         raise InputError(f"{path}: is empty. Was it saved?")
     return parse_yaml(text, path)
@@ -68,6 +61,8 @@ def parse_yaml(text: str, source: object) -> Any:
         mark = getattr(error, "problem_mark", None)
         problem = getattr(error, "problem", None) or str(error).splitlines()[0]
         where = f"{source}, line {mark.line + 1}" if mark else source
+        if mark and _UNKNOWN in "".join(text.splitlines()[mark.line : mark.line + 1]).partition("#")[0]:
+            raise InputError(f"{where}: {_SAVE}") from None
         raise InputError(f"{where}: is not valid YAML ({problem}). Check brackets, and indent with spaces.") from None
     if len(documents) > 1:
         raise InputError(f"{source}: holds {len(documents)} YAML documents. Remove the '---' between them.")
@@ -90,7 +85,8 @@ class _Reader:
     def _error(self, event: Any, problem: str) -> InputError:
         return InputError(f"{self._source}, line {event.start_mark.line + 1}: {problem}")
 
-    def _value(self, event: Any, depth: int) -> Any:
+    def _value(self, event: Any, depth: int, key: str = "") -> Any:
+        """`key` is the nearest key above it."""
         if depth > MAX_DEPTH or self._count > MAX_VALUES:
             raise self._error(event, f"passes the limit of {MAX_DEPTH} levels or {MAX_VALUES} values. Simplify it.")
         if isinstance(event, events.AliasEvent):
@@ -104,14 +100,21 @@ class _Reader:
         if event.tag and not str(event.tag).endswith((":str", ":float", ":int", ":bool", ":seq", ":map")):
             raise self._error(event, f"the tag {event.tag} is not supported. Remove it.")
         if isinstance(event, events.ScalarEvent):
-            value = None if not event.style and event.value.lower() in ("", "~", "null") else event.value
+            value = None if not event.style and event.value.lower() in ("", "~", "null") else self._scalar(event, key)
         elif isinstance(event, events.SequenceStartEvent):
-            value = [self._value(item, depth + 1) for item in self._children()]
+            value = [self._value(item, depth + 1, key) for item in self._children()]
         else:
             value = self._mapping(depth + 1)
         if event.anchor:
             self._anchors[event.anchor] = value, self._count - before
         return value
+
+    def _scalar(self, event: events.ScalarEvent, key: str) -> str:
+        """Nothing depends on a description, so it alone may hold characters that are not known."""
+        text = event.value.replace(_UNKNOWN, "\N{REPLACEMENT CHARACTER}")
+        if _UNKNOWN in event.value and key.casefold() != "description":
+            raise self._error(event, f"{key}{': ' * bool(key)}'{text[:60]}' {_SAVE}")
+        return text
 
     def _children(self) -> Iterator[Any]:
         while not isinstance(event := next(self._events), events.CollectionEndEvent):
@@ -121,9 +124,9 @@ class _Reader:
         merged: dict[str, Any] = {}
         own: dict[str, Any] = {}
         for event in self._children():
-            key, value = self._value(event, depth), self._value(next(self._events), depth)
-            if not isinstance(key, str):
+            if not isinstance(key := self._value(event, depth), str):
                 raise self._error(event, "a key must be a plain name.")
+            value = self._value(next(self._events), depth, key)
             if key in own:
                 raise self._error(event, f"the key '{key}' is repeated. Keep one of them.")
             if key == "<<" and isinstance(value, dict):

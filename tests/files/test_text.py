@@ -23,6 +23,11 @@ SAVED = {
     "UTF-16": lambda text: text.encode("utf-16"),
     "UTF-16, unmarked": lambda text: text.encode("utf-16-be"),
     "UTF-32": lambda text: text.encode("utf-32"),
+    "UTF-32, unmarked": lambda text: text.encode("utf-32-le"),
+    "cp1252": lambda text: text.replace("größer", "größer… 5 €").encode("cp1252"),
+    "GBK": lambda text: text.replace("größer", "轮子半径").encode("gbk"),
+    "GBK that spells a line's end in UTF-8": lambda text: text.replace("größer", "轮 聟: [").encode("gbk"),
+    "Shift JIS with a backslash in a letter": lambda text: text.replace("größer", "表").encode("shift_jis"),
     "CRLF": lambda text: text.replace("\n", "\r\n").encode(),
     "exponent": lambda text: text.replace("0.001", "1e-3").encode(),
     "quoted": lambda text: text.replace("0.035", '"0.035"').replace("false", "'No'").encode(),
@@ -30,6 +35,7 @@ SAVED = {
         line if "model" in line else line.upper() for line in text.splitlines()
     ).encode(),
     "no-break spaces": lambda text: text.replace(" ", "\N{NO-BREAK SPACE}").encode(),
+    "code fence": lambda text: f"```yaml\n{text}```\n".encode(),
     "document marks": lambda text: f"---\n{text}...\n".encode(),
 }
 
@@ -65,17 +71,29 @@ def test_a_file_means_the_same_however_it_is_saved(way, saved, robot):
         (ROBOT + "version: 2\nwings: 2", "newer release"),
         (ROBOT + "imu:\n\tlink: base", "indent with spaces"),
         (ROBOT + "---\n" + ROBOT, "2 YAML documents"),
-        (ROBOT.encode("cp1252"), "line 4: is not Unicode text. Save the file as UTF-8"),
+        (ROBOT.replace("hip_left", "hüfte").encode("cp1252"), "line 2: hips: 'h\ufffdfte' is not UTF-8"),
+        ((ROBOT + "größe: 1").encode("cp1252"), "line 7: 'gr\ufffd\ufffde' is not UTF-8"),
+        (
+            'model: "表"'.encode("shift_jis"),
+            "line 1: is not UTF-8, and its code page cannot be known. Save the file as",
+        ),
+        (b"\x89MCAP0\r\n\x01\x00", "is not a text file"),
         (bytes(range(256)), "file.yaml"),
         ("", "is empty"),
         ("- a\n- b", "expected 'key: value' lines"),
     ],
-    ids=range(14),
+    ids=range(17),
 )
 def test_what_is_ambiguous_or_wrong_is_named(data, said, saved):
     with pytest.raises(InputError, match=r"file\.yaml") as caught:
         load_robot(saved(data))
     assert said in str(caught.value)
+
+
+def test_only_what_matters_must_be_unicode(saved, robot):
+    scenario = load_scenario(saved("description: Stoß\nduration: 3".encode("cp1252")), robot)[1]
+    assert (scenario.description, scenario.duration) == ("Sto\ufffd", 3)
+    assert read_yaml(saved("link: Hüfte".encode() + " # größer".encode("cp1252"))) == {"link": "Hüfte"}
 
 
 def test_a_tag_runs_no_code(saved, tmp_path):

@@ -1,5 +1,6 @@
 """Reads a model file's XML within limits, and the numbers and names in it."""
 
+import contextlib
 import re
 from pathlib import Path
 from xml.etree.ElementTree import Element, TreeBuilder
@@ -8,8 +9,10 @@ from xml.parsers import expat
 import numpy as np
 
 from ascento_drake.errors import InputError
-from ascento_drake.files.text import decode, read_bytes
+from ascento_drake.files.encoding import decode, has_kept_bytes, spell_bytes
+from ascento_drake.files.text import read_bytes
 from ascento_drake.jit.records import Array
+from ascento_drake.robot.formats import xacro
 
 MAX_BYTES = 8 * 1024 * 1024
 MAX_DEPTH = 64
@@ -81,7 +84,8 @@ class Node(Element):
         return angles
 
 
-_LIMITS = ("lower", "upper", "effort", "velocity", "range", "ctrlrange", "forcerange", "actuatorfrcrange")
+_RANGES = ("range", "ctrlrange", "forcerange", "actuatorfrcrange", "actrange", "velrange")
+_LIMITS = ("lower", "upper", "effort", "velocity", *_RANGES)
 
 
 def _is_open_limit(key: str, values: Array) -> bool:
@@ -89,15 +93,14 @@ def _is_open_limit(key: str, values: Array) -> bool:
 
 
 def _text(path: Path) -> str:
+    r"""Unicode, or else the code page that the file declares. Failing both, a byte that is not UTF-8 reads as \xNN."""
     data = read_bytes(path, MAX_BYTES)
-    try:
-        return decode(data, path)
-    except InputError as error:
-        declared = re.match(rb"\s*<\?xml[^>]{1,80}encoding=['\"]([\w.-]+)", data)
-        try:
-            return data.decode(declared[1].decode() if declared else "utf-8")
-        except (LookupError, ValueError):
-            raise error from None
+    text = decode(data, path)
+    if has_kept_bytes(text) and (declared := re.match(r"\s*<\?xml[^>]{1,80}encoding=['\"]([\w.-]+)", text)):
+        with contextlib.suppress(LookupError, ValueError):
+            if (as_declared := data.decode(declared[1])).startswith(declared[0]):
+                return as_declared
+    return spell_bytes(text)
 
 
 def _tidy(text: str) -> str:
@@ -111,14 +114,15 @@ def read_xml(path: Path) -> Node:
     """The root element. Prefixes such as `drake:` stay part of the tags, declared or not."""
     builder, parser = TreeBuilder(Node), expat.ParserCreate("utf-8")
     depth = count = 0
+    root_tag = ""
 
     def start(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal depth, count
-        depth, count = depth + 1, count + 1
+        nonlocal depth, count, root_tag
+        depth, count, root_tag = depth + 1, count + 1, root_tag or tag
         if depth > MAX_DEPTH or count > MAX_ELEMENTS:
             raise InputError(f"{path}: passes the limit of {MAX_DEPTH} levels or {MAX_ELEMENTS} elements. Simplify it.")
-        if tag.startswith("xacro:") or any("${" in v for k, v in attributes.items() if k != "filename"):
-            raise InputError(f"{path}: is a xacro template. Expand it first: xacro {path.name} > robot.urdf")
+        if tag.startswith("xacro:") or (depth > 1 and any("${" in v for k, v in attributes.items() if k != "filename")):
+            raise xacro.refusal(path, root_tag)
         node = builder.start(tag, attributes)
         node.source = f"{path}, line {parser.CurrentLineNumber + skipped}"  # type: ignore[attr-defined]
 

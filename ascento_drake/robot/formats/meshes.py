@@ -56,6 +56,11 @@ def _multiplies(collada: bytes) -> bool:
     return b"<!ENTITY" in text or len(re.findall(rb"instance_node\s", text)) > 12
 
 
+def _as_utf8(data: bytes) -> bytes:
+    """Only comments and names in a mesh can be in a legacy code page. A binary mesh has zero bytes, and stays as is."""
+    return data if b"\0" in data else data.decode("utf-8-sig", "backslashreplace").encode()
+
+
 def read_mesh(path: Path) -> Any:
     """A Trimesh, or None if the file holds no triangles that can be read."""
     import trimesh  # Slow to import.
@@ -67,7 +72,7 @@ def read_mesh(path: Path) -> Any:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            data = read_bytes(path, MAX_BYTES)
+            data = _as_utf8(read_bytes(path, MAX_BYTES))
             if kind == "dae" and _multiplies(data):
                 return None
             scene = trimesh.load_scene(io.BytesIO(data), kind, skip_materials=True)

@@ -12,30 +12,28 @@ from typing import Any
 from ruamel.yaml import YAML, YAMLError
 
 from ascento_drake.errors import InputError
+from ascento_drake.files.encoding import Encoding
 from ascento_drake.files.schema import Place, assign, fold
-from ascento_drake.files.text import MAX_BYTES, decode, parse_yaml, plain_spaces, read_bytes
-
-_MARK = "\N{ZERO WIDTH NO-BREAK SPACE}"
-_ENCODINGS = ("utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be")
+from ascento_drake.files.text import MAX_BYTES, parsable, parse_yaml, read_bytes
 
 
 def save_motors(path: Path, changes: Mapping[str, Mapping[str, float]]) -> None:
     """`changes` holds keys and values by motor. The file is replaced in one step, or not at all."""
     data = read_bytes(path, MAX_BYTES)
-    text = decode(data, path)
-    mark, encoding = next((m, e) for m in ("", _MARK) for e in _ENCODINGS if (m + text).encode(e) == data)
-    wanted = parse_yaml(plain_spaces(text), path)
+    encoding = Encoding.of(data)
+    text = encoding.decode(data, path)
+    wanted = parse_yaml(parsable(text), path)
     try:
         for motor, values in changes.items():
             for key, value in values.items():
                 text = _set(text, motor, key, str(value))
                 wanted = assign(wanted, f"motors.{motor}.{key}", str(value), Place(path))
-        faithful = parse_yaml(plain_spaces(text), path) == wanted
+        faithful = parse_yaml(parsable(text), path) == wanted
     except (InputError, YAMLError, LookupError):
         faithful = False
     if not faithful:
         raise Place(path, "motors").error("shares values through anchors, so nothing was saved. Type them in yourself.")
-    _replace(path, (mark + text).encode(encoding))
+    _replace(path, encoding.encode(text))
 
 
 def _entry(mapping: Any, name: str) -> tuple[Any, Any]:
@@ -44,7 +42,7 @@ def _entry(mapping: Any, name: str) -> tuple[Any, Any]:
 
 def _set(text: str, motor: str, key: str, value: str) -> str:
     # The round-trip dumper would keep the comments, but not the layout. So the nodes only say where to cut.
-    entry = _entry(_entry(YAML(typ="safe", pure=True).compose(plain_spaces(text)), "motors")[1], motor)[1]
+    entry = _entry(_entry(YAML(typ="safe", pure=True).compose(parsable(text)), "motors")[1], motor)[1]
     with contextlib.suppress(KeyError):
         name, old = _entry(entry, key)
         if old.value or old.style:

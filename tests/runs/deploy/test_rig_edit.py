@@ -31,7 +31,7 @@ other: [a,   b]"""
 CHANGES = {"left_hip": {"sign": -1, "zero": 0.25}, "right_hip": {"zero": -2.5, "sign": 1}, "left_wheel": {"sign": -1}}
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32-be", "cp1252", "gb18030"])
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
 def test_only_the_values_change(tmp_path, encoding, newline):
     target, link = tmp_path / "rig.yaml", tmp_path / "link.yaml"
