@@ -42,8 +42,10 @@ def write_model(tree: Tree, legs: tuple[Leg, Leg], X_BR: Array, file: RobotFile)
     for body in range(BODIES):
         links = [link for name, link in tree.links.items() if numbers[name] == body]
         mass, com, inertia = lump(*(np.array([getattr(k, n) for k in links]) for n in ("mass", "com", "inertia")))
-        if body in WHEELS:  # The hub is where the axle passes the wheel's centre of mass.
-            origins[body] += model.axis[body] * (model.axis[body] @ (locate(com) - origins[body]))
+        if body in WHEELS:  # The hub is the middle of the tyre, or else level with the wheel's centre of mass.
+            side, offset = WHEELS.index(body), joints[body - 1].tyre_offset
+            along = model.axis[body] @ (locate(com) - origins[body]) if offset is None else offset
+            origins[body] += model.axis[body] * (along + (1, -1)[side] * model.sense[body] * legs[side].spacer)
         model.mass[body], model.com[body], model.inertia[body] = (mass, locate(com) - origins[body], R @ inertia @ R.T)
     model.origin[:] = origins - origins[model.parent]
 

@@ -84,6 +84,8 @@ def _window(model: Record, side: int, leg: Leg, start: float, place: Place) -> A
     if min(lengths.values()) < 1e-4:
         raise (place / "loops").error(f"two hinges of the {SIDES[side]} leg coincide. Check the loop's points.")
     lower, upper = -np.inf if hip.lower is None else hip.lower, np.inf if hip.upper is None else hip.upper
+    if hip.servo_range:
+        lower, upper = max(lower, hip.servo_range[0]), min(upper, hip.servo_range[1])
     start = float(np.clip(start, lower, upper))
     angles = np.linspace(max(lower, start - 1.5 * np.pi), min(upper, start + 1.5 * np.pi), _SAMPLES)
     linkage.branch = 1.0

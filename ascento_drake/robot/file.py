@@ -78,3 +78,6 @@ class RobotFile:
     standing_height: Length | None = None
     imu: ImuEntry = ImuEntry()
     control: dict[str, Any] = field(default_factory=dict)
+    track: Length | None = None  # between the middles of the tyres
+    passive_armature: Armature | None = None  # kg m^2, of each hinge that has no motor
+    passive_damping: NonNegative | None = None  # N m s / rad

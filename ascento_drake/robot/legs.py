@@ -8,7 +8,7 @@ import numpy as np
 from ascento_drake.errors import InputError
 from ascento_drake.files.schema import Place, choose
 from ascento_drake.robot.file import RobotFile
-from ascento_drake.robot.tree import Joint, Loop, Tree, Vector
+from ascento_drake.robot.tree import Joint, Loop, Tree, Vector, vector
 
 SIDES = ("left", "right")
 MAX_SKEW = 0.09  # rad: axes that should be parallel may differ by this much
@@ -22,6 +22,7 @@ class Leg:
     joints: tuple[Joint, Joint, Joint, Joint]  # Those whose children are thigh, shank, rod and wheel.
     loop: Loop
     hub: Vector  # Roughly.
+    spacer: float = 0.0  # m: how much farther out its tyre is than the model has it.
 
 
 def chain(tree: Tree, link: str) -> list[Joint]:
@@ -68,16 +69,15 @@ def _through(tree: Tree, hip: Joint) -> list[Loop]:
     return [loop for loop in both_ways if hip in chain(tree, loop.link)]
 
 
-def _apart(a: Vector, b: Vector, axis: Vector) -> bool:
+def apart(a: Vector, b: Vector, axis: Vector) -> bool:
+    """Whether two points lie on different lines along an axis."""
     return bool(np.linalg.norm(np.cross(np.subtract(a, b), axis)) > _SAME_HINGE)
 
 
 def _side(tree: Tree, link: str, point: Vector, hip: Joint) -> list[Joint]:
     """The joints from the base to one end of a cut, but for those that only repeat the cut hinge."""
     joints = chain(tree, link)
-    while (
-        len(joints) > 1 and joints[-1].kind in ("revolute", "ball") and not _apart(joints[-1].origin, point, hip.axis)
-    ):
+    while len(joints) > 1 and joints[-1].kind in ("revolute", "ball") and not apart(joints[-1].origin, point, hip.axis):
         joints.pop()
     return joints
 
@@ -119,7 +119,7 @@ def _leg(tree: Tree, loops: list[Loop], hip: Joint, wheel: Joint, place: Place) 
     ring = _ring(tree, loops[0], hip, place / "loops")
     names = [joint.name for joint in ring]
     for loop in loops[1:]:  # Two balls on one axis make a hinge.
-        if [j.name for j in _ring(tree, loop, hip, place / "loops")] != names or _apart(
+        if [j.name for j in _ring(tree, loop, hip, place / "loops")] != names or apart(
             loop.point, loops[0].point, _line_between(loop, loops[0], hip)
         ):
             raise (place / "loops").error(f"two different loops pass through '{hip.name}'. Keep one. {_ONLY}")
@@ -136,7 +136,10 @@ def _leg(tree: Tree, loops: list[Loop], hip: Joint, wheel: Joint, place: Place) 
                 f"'{hip.name}'. A leg's axes must be parallel, within 5 degrees. Mend the model."
             )
     rim = tree.links[wheel.child]
-    return Leg((ring[0], ring[1], ring[2], wheel), loops[0], rim.com if rim.mass else wheel.origin)
+    hub = rim.com if rim.mass else wheel.origin
+    if wheel.tyre_offset is not None:
+        hub = vector(wheel.origin + wheel.tyre_offset * np.array(wheel.axis))
+    return Leg((ring[0], ring[1], ring[2], wheel), loops[0], hub)
 
 
 def _line_between(loop: Loop, other: Loop, hip: Joint) -> Vector:

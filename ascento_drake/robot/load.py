@@ -21,11 +21,12 @@ from ascento_drake.robot.overrides import override
 from ascento_drake.robot.parse import parse_model
 from ascento_drake.robot.recut import recut
 from ascento_drake.robot.robot import Robot, hip_load
-from ascento_drake.robot.sanity import check_hip_limits, size_of, sound_links, sound_shapes
+from ascento_drake.robot.sanity import check_hip_limits, check_unweighed, size_of, sound_links, sound_shapes
 from ascento_drake.robot.settings import ControlSettings, overlay
 from ascento_drake.robot.stance import stand
 from ascento_drake.robot.transforms import apply, from_rpy
 from ascento_drake.robot.tree import Parsed, Tree
+from ascento_drake.robot.tyres import measure_tyres
 
 EASY_LOAD = 0.7  # By default a robot stands where its hips need at most this share of their torque.
 
@@ -53,7 +54,7 @@ def robot_from_file(file: RobotFile, path: Path) -> Robot:
     model_path = path.parent / os.path.expanduser(name)
     if not os.path.isfile(model_path):
         raise Place(path, "model").error(f"there is no file {model_path}. Give its path from the robot file's folder.")
-    parsed = parse_model(model_path, file.hips, [spring.joint for spring in file.springs])
+    parsed = measure_tyres(parse_model(model_path, file), file, Place(path), Place(model_path))
     return make_robot(file, parsed, path, model_path)
 
 
@@ -72,9 +73,11 @@ def make_robot(file: RobotFile, parsed: Parsed, path: Path, model_path: Path | N
     place, in_model = Place(path), Place(model_path or path)
     tree = override(parsed.tree, file, place)
     size, hips = size_of(tree, in_model), [joint.name for joint in motors(tree, file.hips, place)]
-    tree = sound_links(tree, size, in_model)
-    hints = {choose(name, tree.joints, place / "assembly", "joint"): a for name, a in file.assembly.items()}
-    ready = recut(dataclasses.replace(parsed, tree=tree), hips, place)
+    guesses, tree = check_unweighed(parsed, file, place), sound_links(tree, size, in_model)
+    hinges = [*tree.joints, *(loop.joint for loop in tree.loops if loop.joint)]
+    hints = {choose(name, hinges, place / "assembly", "joint"): a for name, a in file.assembly.items()}
+    wheels = [joint.name for joint in motors(tree, file.wheels, place)]
+    ready = recut(dataclasses.replace(parsed, tree=tree), hips, wheels, place)
     tree, legs = ready.tree, find_legs(ready.tree, file, place)
     check_hip_limits(legs, place / "hip_range" if file.hip_range else in_model)
     numbers, control = body_numbers(tree, legs), overlay(ControlSettings(), file.control, place / "control")
@@ -87,7 +90,7 @@ def make_robot(file: RobotFile, parsed: Parsed, path: Path, model_path: Path | N
         model = fields(stance.vector, MODEL)
         _write_motors(model, legs, file, place)
         _write_imu(model, tree, numbers, stance.X_BR, file, place)
-        said = (*ready.notices, *notices, *_assumptions(tree, legs, numbers, stance.guessed))
+        said = (*ready.notices, *notices, *guesses, *_assumptions(tree, legs, numbers, file, stance.guessed))
         return Robot(
             name=path.stem,
             standing_height=stance.standing_height,
@@ -107,9 +110,13 @@ def make_robot(file: RobotFile, parsed: Parsed, path: Path, model_path: Path | N
         )
 
     robot = standing_at(file.standing_height)
+    if file.track is not None:
+        left, right = (dataclasses.replace(leg, spacer=0.5 * (file.track - robot.track)) for leg in legs)
+        legs = left, right
+        robot = standing_at(file.standing_height)
     low, high = robot.height_range
     if robot.track < 0.01 * high:
-        raise (place / "wheels").error("the two wheels are at the same place. Mend the model.")
+        raise (place / "wheels").error("the two wheels are at the same place. Mend the model, or give 'track'.")
     if file.standing_height not in (None, robot.standing_height):
         raise (place / "standing_height").error(f"is outside the stroke. Use {low:.3f} to {high:.3f} m.")
     if file.standing_height is None and hip_load(robot, robot.standing_height) > EASY_LOAD:
@@ -124,7 +131,9 @@ def _hip_limits(leg: Leg, stroke: Array) -> Array:
     return np.array([hip.lower, hip.upper])[np.argsort(ends)] if has_stops(hip) else ends
 
 
-def _assumptions(tree: Tree, legs: tuple[Leg, Leg], numbers: dict[str, int], guessed: bool) -> list[str]:
+def _assumptions(
+    tree: Tree, legs: tuple[Leg, Leg], numbers: dict[str, int], file: RobotFile, guessed: bool
+) -> list[str]:
     used, said = [joint for leg in legs for joint in leg.joints], []
     if guessed:
         said.append(
@@ -133,6 +142,13 @@ def _assumptions(tree: Tree, legs: tuple[Leg, Leg], numbers: dict[str, int], gue
         )
     if not all(has_stops(leg.joints[0]) for leg in legs):
         said.append("The hips have no real limits, so the stroke is what the linkage allows. Give 'hip_range'.")
+    rotors = [joint for leg in legs for joint in leg.joints[1:3] if joint.armature]
+    if rotors and file.passive_armature is None:
+        said.append(
+            f"These hinges have no motor, but an armature of up to {max(j.armature for j in rotors):g} kg m^2: "
+            f"{listed(j.name for j in rotors)}. If it is only a default of the model's, give 'passive_armature' as 0, "
+            "and check 'hip_armature' and 'wheel_armature'."
+        )
     names = {joint.name for joint in used}
     if locked := [name for name, joint in tree.joints.items() if joint.kind != "fixed" and name not in names]:
         said.append(f"These joints are no part of a leg, and count as locked at zero: {listed(locked)}.")

@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 
 from ascento_drake.files.schema import Place, choose
+from ascento_drake.robot.assembly import has_stops
 from ascento_drake.robot.file import LinkEntry, LoopEntry, RobotFile
 from ascento_drake.robot.legs import chain, motors
+from ascento_drake.robot.sanity import LEAST_HIP_RANGE
 from ascento_drake.robot.solids import tensor
-from ascento_drake.robot.tree import Link, Loop, Tree, matrix
+from ascento_drake.robot.tree import Joint, Link, Loop, Tree, matrix
 
 
 def override(tree: Tree, file: RobotFile, place: Place) -> Tree:
@@ -20,10 +22,12 @@ def override(tree: Tree, file: RobotFile, place: Place) -> Tree:
         name = choose(name, hinges, key, "revolute joint")
         joints[name] = dataclasses.replace(joints[name], **{k: v for k, v in values.items() if v is not None})
 
+    hips, wheels = ([j.name for j in motors(tree, getattr(file, key), place / key)] for key in ("hips", "wheels"))
+    for name in set(hinges) - {*hips, *wheels}:
+        change(name, place, armature=file.passive_armature, damping=file.passive_damping)
     for index, spring in enumerate(file.springs):
         values = {key: value for key, value in vars(spring).items() if key != "joint"}
         change(spring.joint, place / "springs" / index / "joint", **values)
-    hips, wheels = ([j.name for j in motors(tree, getattr(file, key), place / key)] for key in ("hips", "wheels"))
     for side, (hip, wheel) in enumerate(zip(hips, wheels, strict=True)):
         change(hip, place / "hips", effort=file.hip_torque, armature=file.hip_armature, damping=file.hip_damping)
         change(wheel, place / "wheels", effort=file.wheel_torque, armature=file.wheel_armature)
@@ -32,7 +36,8 @@ def override(tree: Tree, file: RobotFile, place: Place) -> Tree:
             lower, upper = np.broadcast_to(file.hip_range, (2, 2))[side]
             if lower >= upper:
                 raise (place / "hip_range").error("must be [lower, upper] with lower below upper.")
-            change(hip, place / "hips", lower=float(lower), upper=float(upper))
+            joints[hip] = dataclasses.replace(joints[hip], lower=float(lower), upper=float(upper), servo_range=None)
+        joints[hip] = _within_servo(joints[hip], place / "hip_range")
     for index, entry in enumerate(file.links):
         name = choose(entry.link, links, place / "links" / index / "link", "link")
         links[name] = _changed(links[name], entry)
@@ -40,6 +45,21 @@ def override(tree: Tree, file: RobotFile, place: Place) -> Tree:
     closed = {hip for loop in given for hip in hips if _moves(tree, hip, loop)}
     kept = [loop for loop in tree.loops if not any(_moves(tree, hip, loop) for hip in closed)]
     return Tree(tree.root, links, joints, (*given, *kept))
+
+
+def _within_servo(hip: Joint, place: Place) -> Joint:
+    """A servo's range stands in for end stops that the model lacks. Real stops stay, since a rig is zeroed at them."""
+    if hip.servo_range is None:
+        return hip
+    lower = max(hip.servo_range[0], -np.inf if hip.lower is None else hip.lower)
+    upper = min(hip.servo_range[1], np.inf if hip.upper is None else hip.upper)
+    if upper - lower < LEAST_HIP_RANGE:
+        raise place.error(
+            f"the model's servo moves '{hip.name}' from {hip.servo_range[0]:.4g} to {hip.servo_range[1]:.4g} rad, "
+            "which leaves it no room within the joint's limits. Mend the model, or add 'hip_range'."
+        )
+    stopped = dataclasses.replace(hip, lower=lower, upper=upper)
+    return stopped if has_stops(stopped) and not has_stops(hip) else hip
 
 
 def _moves(tree: Tree, joint: str, loop: Loop) -> bool:

@@ -1,4 +1,4 @@
-"""Moves a loop's cut away from a hinge that has a spring, since only a joint of the tree can carry one."""
+"""Moves a loop off a wheel, and its cut away from a hinge with a spring, which only a joint of the tree can carry."""
 
 import dataclasses
 from collections.abc import Collection
@@ -6,16 +6,39 @@ from collections.abc import Collection
 import numpy as np
 
 from ascento_drake.files.schema import Place
-from ascento_drake.robot.legs import chain
+from ascento_drake.robot.legs import apart, chain
 from ascento_drake.robot.transforms import pose
-from ascento_drake.robot.tree import Joint, Loop, Parsed, Tree, vector
+from ascento_drake.robot.tree import Joint, Loop, Parsed, Tree, Vector, vector
 
 
-def recut(parsed: Parsed, hips: Collection[str], place: Place) -> Parsed:
+def recut(parsed: Parsed, hips: Collection[str], wheels: Collection[str], place: Place) -> Parsed:
+    for wheel in wheels:
+        parsed = dataclasses.replace(parsed, tree=_off_the_wheel(parsed.tree, parsed.tree.joints[wheel]))
     for index in range(len(parsed.tree.loops)):
         if parsed.tree.loops[index].stiffness:
             parsed = _moved(parsed, parsed.tree.loops[index], hips, place)
     return parsed
+
+
+def _off_the_wheel(tree: Tree, wheel: Joint) -> Tree:
+    """A loop's hinge on a wheel's axle does not turn with the wheel. It is the same hinge on the wheel's carrier."""
+    joints = dict(tree.joints)
+
+    def held_by(link: str, point: Vector) -> str:
+        way = chain(tree, link)
+        if wheel not in way:
+            return link
+        if not (beyond := way[way.index(wheel) + 1 :]):
+            return link if apart(point, wheel.origin, wheel.axis) else wheel.parent
+        if not apart(beyond[0].origin, wheel.origin, wheel.axis):
+            joints[beyond[0].name] = dataclasses.replace(beyond[0], parent=wheel.parent, lower=None, upper=None)
+        return link
+
+    loops = tuple(
+        dataclasses.replace(k, link=held_by(k.link, k.point), other_link=held_by(k.other_link, k.other_point))
+        for k in tree.loops
+    )
+    return Tree(tree.root, tree.links, joints, loops)
 
 
 def _moved(parsed: Parsed, loop: Loop, hips: Collection[str], place: Place) -> Parsed:

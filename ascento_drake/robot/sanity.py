@@ -4,12 +4,15 @@ import dataclasses
 
 import numpy as np
 
-from ascento_drake.files.schema import Place
+from ascento_drake.errors import InputError
+from ascento_drake.files.schema import Place, choose
+from ascento_drake.robot.file import RobotFile
 from ascento_drake.robot.formats.parts import listed
-from ascento_drake.robot.legs import Leg
+from ascento_drake.robot.legs import Leg, chain
 from ascento_drake.robot.solids import Solid
-from ascento_drake.robot.tree import Geometry, Link, Tree, matrix
+from ascento_drake.robot.tree import Geometry, Link, Parsed, Tree, matrix
 
+LEAST_HIP_RANGE = 0.06  # rad
 _LONGEST, _HEAVIEST = 5.0, 500.0  # m, kg
 _ROUNDING = 2e-6  # kg m^2. Some exporters write six decimals.
 _OVERRIDE = "Mend the model, or give the right value under 'links' in the robot file."
@@ -34,8 +37,24 @@ def check_hip_limits(legs: tuple[Leg, Leg], place: Place) -> None:
         placeholder = hip.upper - hip.lower >= 180.0 or (hip.upper == -hip.lower == 10.0)
         if max(-hip.lower, hip.upper) > 6.3 and not placeholder:
             raise place.error(f"{problem} Angles are in radians, not degrees. {mend}")
-        if hip.upper - hip.lower < 0.06:
+        if hip.upper - hip.lower < LEAST_HIP_RANGE:
             raise place.error(f'{problem} MJCF takes degrees unless it has <compiler angle="radian"/>. {mend}')
+
+
+def check_unweighed(parsed: Parsed, file: RobotFile, place: Place) -> list[str]:
+    """Refuses a link that lost its inertia with a mesh, unless the robot file weighs it. Returns notices of guesses."""
+    tree, notices = parsed.tree, []
+    entries = {choose(entry.link, tree.links, place / "links", "link"): entry for entry in file.links}
+    for unknown in parsed.unweighed:
+        name, on_base = unknown.link, not chain(tree, unknown.link)
+        given = {key for key, value in vars(entries[name]).items() if value is not None} if name in entries else set()
+        given |= {key for key in ("mass", "com") if on_base and getattr(file, f"base_{key}") is not None}
+        if not ("mass" in given or unknown.tolerated or ("inertia" in given and tree.links[name].mass)):
+            mend = f"Mend that, or give the link's mass, com and inertia under 'links' in {place.source}."
+            raise InputError(f"{unknown.problem} {mend}")
+        if guessed := [key for key in ("com", "inertia") if key not in given]:
+            notices.append(f"{unknown.problem} Give its {' and '.join(guessed)} under 'links', in place of a guess.")
+    return notices
 
 
 def sound_links(tree: Tree, size: float, place: Place) -> Tree:

@@ -29,28 +29,40 @@ class _Groups:
         return kept != gone
 
 
-def span(parts: Parts, hips: Collection[str] = (), keep: Collection[str] = ()) -> Parsed:
-    """`hips` tell which link is the base. No loop is cut at them, nor if it can be helped at those in `keep`."""
+def span(parts: Parts) -> Parsed:
+    """The hips tell which link is the base. No loop is cut at a motor, nor if it can be helped at a spring."""
     if not parts.links:
         raise InputError(f"{parts.path}: has no links. Give the file that holds the robot.")
     edges, groups, rigid = list(parts.edges.values()), _Groups(parts.links), _Groups(parts.links)
     for edge in edges:
         if edge.joint.kind == "fixed":
             rigid.join(edge.joint)
-    hips, keep = set(map(fold, hips)), set(map(fold, keep))
+    roles = parts.roles
     sprung = [{rigid.of[link] for link, _ in bushing.frames} for bushing in parts.bushings]
+    wheels = {rigid.of[edge.joint.child] for edge in edges if fold(edge.joint.name) in roles.wheels}
 
     def worth(edge: Edge) -> tuple[bool, ...]:
+        """A loop is cut at its joint of least worth. A hinge on a wheel goes first, so that the wheel is a leaf."""
         j = edge.joint
-        spring = fold(j.name) in keep or j.stiffness > 0 or {rigid.of[j.parent], rigid.of[j.child]} in sprung
-        return j.kind == "fixed", fold(j.name) in hips, spring, j.kind != "ball", j.lower is not None, j.damping > 0
+        ends = {rigid.of[j.parent], rigid.of[j.child]}
+        spring = fold(j.name) in roles.sprung or j.stiffness > 0 or ends in sprung
+        needed = j.kind == "fixed", roles.is_motor(j.name), spring
+        return *needed, not ends & wheels, j.kind != "ball", j.lower is not None, j.damping > 0
 
     kept = [edge for edge in sorted(edges, key=worth, reverse=True) if groups.join(edge.joint)]
     cut = [edge for edge in edges if edge not in kept and edge.joint.kind != "fixed"]
-    root = _root(parts, rigid, groups, [edge.joint for edge in edges if fold(edge.joint.name) in hips])
-    X, joints = _walk(root, kept)
-    if spare := [name for name, (mass, _, _) in parts.links.items() if name not in X and mass > 0]:
-        raise InputError(f"{parts.path}: no joint leads from '{root}' to {listed(spare)}. Join them, or remove them.")
+    for motor in (edge.joint for edge in cut if roles.is_motor(edge.joint.name)):
+        raise InputError(
+            f"{parts.path}: the motor '{motor.name}' cannot turn: fixed joints or other motors also join "
+            f"'{motor.parent}' to '{motor.child}'. Remove one of those, or name another joint."
+        )
+    root = _root(parts, rigid, groups, [edge.joint for edge in edges if fold(edge.joint.name) in roles.hips])
+    floating = [edge for edge in kept if edge.joint.kind == "floating" and rigid.of[edge.joint.child] == rigid.of[root]]
+    X, joints = _walk(root, [edge for edge in kept if edge not in floating])
+    scenery = {groups.of[link] for link in parts.anchored & parts.links.keys()} | {groups.of[root]}
+    loose = [name for name, (mass, _, _) in parts.links.items() if mass > 0 and groups.of[name] not in scenery]
+    if loose:
+        raise InputError(f"{parts.path}: no joint leads from '{root}' to {listed(loose)}. Join them, or remove them.")
 
     links = {}
     for name in X:
@@ -69,7 +81,8 @@ def span(parts: Parts, hips: Collection[str] = (), keep: Collection[str] = ()) -
         if all(link in X for link, _ in bushing.frames):
             _add_bushing(bushing, X, rigid, links, joints, loops)
     geometry = tuple(dataclasses.replace(g, pose=X[g.link] @ g.pose) for g in parts.geometry if g.link in X)
-    return Parsed(Tree(root, links, joints, tuple(loops)), geometry, parts.notices())
+    unweighed = tuple(unknown for unknown in parts.unweighed if unknown.link in X)
+    return Parsed(Tree(root, links, joints, tuple(loops)), geometry, parts.notices(), unweighed)
 
 
 def _root(parts: Parts, rigid: _Groups, groups: _Groups, hips: list[Joint]) -> str:

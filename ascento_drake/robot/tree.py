@@ -49,6 +49,8 @@ class Joint:
     damping: float = 0.0
     armature: float = 0.0
     drawn: float = 0.0  # The angle in the pose that the model was saved in.
+    servo_range: tuple[float, float] | None = None  # The angles that its position servo may be sent to.
+    tyre_offset: float | None = None  # Of a wheel whose shapes show a tyre: from `origin` to its middle, along `axis`.
 
 
 @dataclass(frozen=True)
@@ -88,10 +90,20 @@ class Geometry:
 
 
 @dataclass(frozen=True)
+class Unweighed:
+    """A link whose inertia should come from a shape that cannot be measured, such as a lost mesh."""
+
+    link: str
+    problem: str  # Where the shape is written, and what is wrong with it.
+    tolerated: bool = False  # The link has a mass of its own, and may do with an estimate of the rest.
+
+
+@dataclass(frozen=True)
 class Parsed:
     tree: Tree
     geometry: tuple[Geometry, ...] = ()
     notices: tuple[str, ...] = field(default=())  # What the user may want to know; none of it is an error.
+    unweighed: tuple[Unweighed, ...] = ()
 
 
 def vector(values: Any) -> Vector:

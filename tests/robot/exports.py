@@ -1,5 +1,6 @@
 """One physical robot, written as exporters would write it. Shares no code with the package."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -225,6 +226,16 @@ class Export:
                 lines.append(f"  - {{joint: {name}, stiffness: {STIFFNESS}, rest_angle: {self.angles(name, REST)[0]}}}")
         (folder / "robot.yaml").write_text("\n".join([*lines, more]), encoding="utf-8")
         return folder / "robot.yaml"
+
+
+def swap(old, new):
+    """An edit for `Export.write`, of a pattern that must be there."""
+
+    def edit(text):
+        assert re.search(old, text, re.DOTALL), old
+        return re.sub(old, new, text, flags=re.DOTALL)
+
+    return edit
 
 
 def physique(robot):

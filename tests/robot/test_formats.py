@@ -66,6 +66,7 @@ def test_mjcf_joints_take_their_classes_units_and_actuators():
     assert np.degrees([shoulder.lower, shoulder.upper, shoulder.rest_angle]) == pytest.approx([-30, 45, 90])
     assert (shoulder.effort, shoulder.stiffness, shoulder.damping, shoulder.armature) == (12, 3, 0.05, 0.01)
     assert (elbow.effort, elbow.lower, elbow.stiffness, elbow.damping) == (4, None, 0, 0.05)
+    assert (shoulder.servo_range, elbow.servo_range) == (None, (-1, 1))
 
 
 def test_an_sdformat_shape_lies_relative_to_a_frame():

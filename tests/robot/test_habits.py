@@ -9,7 +9,7 @@ from ascento_drake import InputError, Scenario, linearize, load_robot
 from ascento_drake.robot.review import review
 from ascento_drake.runs.study import modes
 from tests.robot import exports
-from tests.robot.exports import Export, physique
+from tests.robot.exports import Export, physique, swap
 from tests.support import both_plants, record, simulate
 
 
@@ -37,6 +37,18 @@ def test_armature_moves_the_pole_but_not_the_zero_and_the_lqr_knows_it(tmp_path)
         assert np.sqrt(-a31 / b31) == pytest.approx(both["legs_held"]["zero"], rel=0.01)
         models.append(a31)
     assert found[1]["pole"] < 0.9 * found[0]["pole"] and models[1] == pytest.approx(models[0])
+
+
+def test_a_default_on_the_passive_hinges_is_mentioned_and_can_be_changed(tmp_path):
+    def load(more):
+        default = '<default><joint armature="0.04" damping="0.2"/>'
+        return load_robot(Export("mjcf", loop="anchor").write(tmp_path, more, swap("<default>", default)))
+
+    (notice,) = review(load("wheel_armature: 0.001"))["notices"]
+    assert "0.04 kg m^2: inner_left, pin_left, inner_right, pin_right" in notice and "'passive_armature'" in notice
+    robot = load("passive_armature: 0\npassive_damping: 0.01\nsprings: [{joint: pin_left, stiffness: 0, damping: 0.5}]")
+    assert robot.model.armature.tolist() == [0.04, 0, 0, 0.04] * 2 and not review(robot)["notices"]
+    assert robot.model.damping.tolist() == [0.2, 0.01, 0.5, 0.2, 0.2, 0.01, 0.01, 0.2]
 
 
 def test_one_round_limit_on_every_motor_is_questioned(tmp_path):

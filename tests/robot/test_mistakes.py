@@ -1,20 +1,10 @@
 """Each mistake in a model or a robot file gets a message that names the file, the cause and the mend."""
 
-import re
-
 import pytest
 
 from ascento_drake import InputError, load_robot
 from ascento_drake.robot.review import review
-from tests.robot.exports import Export
-
-
-def swap(old, new):
-    def edit(text):
-        assert re.search(old, text, re.DOTALL), old
-        return re.sub(old, new, text, flags=re.DOTALL)
-
-    return edit
+from tests.robot.exports import Export, swap
 
 
 def scaled(attributes, factor):

@@ -5,10 +5,11 @@ from pathlib import PurePosixPath
 
 import numpy as np
 
-from ascento_drake.errors import suggest
+from ascento_drake.errors import InputError, suggest
 from ascento_drake.jit.records import Array
-from ascento_drake.robot.formats.markup import Node
-from ascento_drake.robot.formats.mjcf_settings import ACTUATORS, Settings, expand_includes
+from ascento_drake.robot.formats.markup import MAX_ELEMENTS, Node
+from ascento_drake.robot.formats.mjcf_actuators import read_actuators
+from ascento_drake.robot.formats.mjcf_settings import Settings, expand_includes
 from ascento_drake.robot.formats.parts import (
     MASSLESS,
     Frame,
@@ -17,12 +18,11 @@ from ascento_drake.robot.formats.parts import (
     Pin,
     angle_limits,
     colour,
-    filled,
-    has_size,
     names_an_imu,
     rating,
-    together,
+    two_way,
 )
+from ascento_drake.robot.formats.weighing import Scales
 from ascento_drake.robot.solids import Solid, sphere, tensor, tube
 from ascento_drake.robot.transforms import about, apply, from_quaternion, pose
 from ascento_drake.robot.tree import Joint, vector
@@ -41,6 +41,7 @@ class _Reader:
         self._root, self._parts, self._settings = root, parts, Settings(root)
         self._drawn: dict[str, Array] = {}  # Each body's pose as the file draws it, with joints at `ref`.
         self._sites: dict[str, Frame] = {}
+        self._visits = 0
         self._meshes = {
             node.get("name") or PurePosixPath(node.word("file", "").replace("\\", "/")).stem: node
             for node in self._section("asset", "mesh")
@@ -51,32 +52,70 @@ class _Reader:
         return [node for holder in self._root.all(section) for node in holder.all(*tags)]
 
     def read(self) -> None:
-        bodies = [
-            p for world in self._root.all("worldbody") for p in self._contents(world, "main") if p[0].tag == "body"
-        ]
-        if not bodies:
-            raise self._root.error("has no <body> in its <worldbody>. Give the file that holds the robot.")
-        # The robot is the body with the most joints. The rest is scenery.
-        self._body(max(bodies, key=lambda placed: len(list(placed[0].iter("joint")))), None)
-        self._motors()
+        self._body(self._robot(), None)
+        actuators = [node for holder in self._root.all("actuator") for node in holder if isinstance(node, Node)]
+        read_actuators(actuators, self._settings, self._parts)
         self._equalities()
         self._keyframe()
         self._imu_sites()
         for tendon in self._section("tendon", "spatial", "fixed"):
-            self._parts.note("Tendons are not read: {}. Give springs under 'springs'.", tendon.get("name", tendon.tag))
+            if any(self._on_robot(node, "site", "joint") for node in tendon.all("site", "joint")):
+                sentence = "Tendons are not read: {}. Give springs under 'springs'."
+                self._parts.note(sentence, tendon.get("name", tendon.tag))
         if (total := self._settings.compiler.number("settotalmass", -1.0)) > 0:
+            for unknown in self._parts.unweighed[:1]:
+                raise InputError(f"{unknown.problem} Mend that, or remove settotalmass, which needs every mass.")
             k = total / (sum(mass for mass, _, _ in self._parts.links.values()) or total)
             self._parts.links = {name: (k * m, com, k * I) for name, (m, com, I) in self._parts.links.items()}
 
+    def _robot(self) -> Placed:
+        """The one of the world's bodies that is the robot. The others are scenery, and are not read."""
+        things = [placed for world in self._root.all("worldbody") for placed in self._things(world, "main", np.eye(4))]
+        if not things:
+            raise self._root.error("has no <body> in its <worldbody>. Give the file that holds the robot.")
+        robot = max(things, key=lambda placed: self._parts.roles.likeness(placed[0]))
+        attached = [node for node, _, _ in things if node.tag == "attach"]
+        if attached and self._parts.roles.hips and not self._parts.roles.likeness(robot[0])[0]:
+            raise _unread(attached[0])
+        if robot[0].tag != "body":
+            raise _unread(robot[0])
+        return robot
+
+    def _things(self, holder: Node, inherited: str, X: Array) -> Iterator[Placed]:
+        inherited = holder.word("childclass", inherited)
+        for node in holder.all("body", "replicate", "attach", "frame"):
+            if node.tag == "frame":
+                yield from self._things(node, inherited, X @ self._settings.pose(node))
+            elif node.tag != "replicate" or _has_bodies(node):
+                yield node, X, inherited
+
+    def _on_robot(self, node: Node, *keys: str) -> bool:
+        """Whether one of these attributes names a body, site or joint of the robot."""
+        names = [node.get(key) for key in keys if node.get(key)]
+        return any(name in self._drawn or name in self._sites or name in self._parts.edges for name in names)
+
     def _contents(self, holder: Node, inherited: str, X: Array = np.eye(4)) -> Iterator[Placed]:
         inherited = holder.word("childclass", inherited)
-        for node in holder.all("replicate", "attach")[:1]:
-            raise node.error("is not read. Save the compiled model from MuJoCo, which writes it out.")
-        for node in holder.all("body", "joint", "geom", "site", "inertial", "frame"):
+        self._visits += 1 + len(holder)
+        if self._visits > 2 * MAX_ELEMENTS:
+            raise holder.error(f"is replicated past the limit of {MAX_ELEMENTS} elements. Simplify the model.")
+        for node in holder.all("body", "joint", "geom", "site", "inertial", "frame", "replicate", "attach"):
+            if node.tag == "attach" or (node.tag == "replicate" and _has_bodies(node)):
+                raise _unread(node)
             if node.tag == "frame":
                 yield from self._contents(node, inherited, X @ self._settings.pose(node))
+            elif node.tag == "replicate":
+                for X_copy in self._copies(node):
+                    yield from self._contents(node, inherited, X @ X_copy)
             else:
                 yield (node if node.tag == "body" else self._settings.filled(node, inherited)), X, inherited
+
+    def _copies(self, replicate: Node) -> Iterator[Array]:
+        """Each copy's pose. The offset turns with the copy before, and the Euler angles grow in proportion."""
+        offset, angles, X = replicate.numbers("offset", "0 0 0"), replicate.numbers("euler", "0 0 0"), np.eye(4)
+        for index in range(1, _count(replicate) + 1):
+            yield X
+            X = pose(apply(X, offset), self._settings.euler(index * self._settings.radian * angles))
 
     def _body(self, placed: Placed, parent: str | None) -> None:
         body, X_frame, inherited = placed
@@ -116,7 +155,7 @@ class _Reader:
                 vector(origin),
                 vector(axis),
                 **({} if limits is None else angle_limits(node, *(unit * limits))),
-                effort=rating(_bound(self._settings.limits(node, "actuatorfrcrange", "actuatorfrclimited"))),
+                effort=rating(two_way(self._settings.limits(node, "actuatorfrcrange", "actuatorfrclimited"))),
                 stiffness=node.amount("stiffness"),
                 rest_angle=unit * node.number("springref", 0.0),
                 damping=node.amount("damping"),
@@ -129,7 +168,7 @@ class _Reader:
 
     def _inertia(self, name: str, given: list[tuple[Node, Array]], geoms: list[tuple[Node, Array]]) -> Inertia:
         """Adds the body's shapes on the way, since they may be what gives it mass."""
-        compiler, fillings = self._settings.compiler, []
+        compiler, scales = self._settings.compiler, Scales(name)
         from_geoms = {"true": bool(geoms), "false": False}.get(compiler.word("inertiafromgeom", "auto"), not given)
         first, last = compiler.numbers("inertiagrouprange", "0 5", 2)
         for node, X in geoms:
@@ -143,11 +182,9 @@ class _Reader:
                 self._parts.add_shape(name, X, solid, None)
             mass, density = node.amount("mass") if "mass" in node.attrib else None, node.amount("density", 1000.0)
             if from_geoms and first <= group <= last and (density if mass is None else mass):
-                if solid is None or not has_size(solid):
-                    raise node.error(f"gives '{name}' its mass, but its size or mesh is missing. Add an <inertial>.")
-                fillings.append(filled(node, X, solid, density, mass))
-        mass, com, inertia = together(fillings)
-        if given and not fillings:
+                scales.add(node, X, solid, self._mesh_file(node), density, mass)
+        mass, com, inertia = scales.read(self._parts)
+        if given and not scales.shapes:
             node, X = given[0][0], given[0][1] @ self._settings.pose(given[0][0])
             full = "fullinertia" in node.attrib
             inertia = tensor(*(node.numbers("fullinertia", count=6) if full else node.numbers("diaginertia", "0 0 0")))
@@ -173,25 +210,16 @@ class _Reader:
     def _mesh(self, geom: Node) -> tuple[Solid | None, Array]:
         if (name := geom.word("mesh")) not in self._meshes:
             raise geom.error(f"unknown mesh '{name}'. {suggest(name, self._meshes)}")
-        mesh, compiler = self._settings.filled(self._meshes[name]), self._settings.compiler
-        file = PurePosixPath(compiler.word("meshdir", compiler.word("assetdir", "")), mesh.word("file", name))
+        mesh = self._settings.filled(self._meshes[name])
         scale, R = mesh.numbers("scale", "1 1 1"), from_quaternion(mesh.direction("refquat", "1 0 0 0", 4))
-        return self._parts.mesh(str(file), scale), pose(rotation=R.T) @ pose(-scale * mesh.numbers("refpos", "0 0 0"))
+        X_GS = pose(rotation=R.T) @ pose(-scale * mesh.numbers("refpos", "0 0 0"))
+        return self._parts.mesh(self._mesh_file(geom), scale), X_GS
 
-    def _motors(self) -> None:
-        """A joint's torque limit is that of its strongest actuator, within the joint's own."""
-        torques: dict[str, float] = {}
-        for written in self._section("actuator", *ACTUATORS):
-            node = self._settings.filled(written, kind="motor")
-            force = _bound(self._settings.limits(node, "forcerange", "forcelimited"))
-            if node.tag == "motor" or (node.tag == "general" and node.get("biastype", "none") == "none"):
-                gain = 1.0 if node.tag == "motor" else abs(node.numbers("gainprm", "1", None)[0])
-                force = min(force, gain * _bound(self._settings.limits(node, "ctrlrange", "ctrllimited")))
-            joint = node.word("joint", node.word("jointinparent", ""))
-            if torque := rating(force * abs(float(node.numbers("gear", "1", None)[0]))):
-                torques[joint] = max(torque, torques.get(joint, 0.0))
-        for name in torques.keys() & self._parts.edges.keys():
-            self._parts.change_joint(name, effort=min(torques[name], self._parts.edges[name].joint.effort or np.inf))
+    def _mesh_file(self, geom: Node) -> str:
+        if not (name := geom.word("mesh", "")):
+            return ""
+        folder = self._settings.compiler.word("meshdir", self._settings.compiler.word("assetdir", ""))
+        return str(PurePosixPath(folder, self._meshes[name].word("file", name)))
 
     def _site(self, node: Node, key: str) -> Frame:
         if (name := node.word(key)) not in self._sites:
@@ -199,7 +227,12 @@ class _Reader:
         return self._sites[name]
 
     def _equalities(self) -> None:
+        written = {node.get("name") for world in self._root.all("worldbody") for node in world.iter()} - {None}
         for index, node in enumerate(self._section("equality", "connect", "weld", "joint", "tendon")):
+            keys = [key for key in ("site1", "site2", "body1", "body2", "joint1", "joint2") if key in node.attrib]
+            outside = [key for key in keys if not self._on_robot(node, key)]
+            if outside and (outside == keys or any(node.get(key) in written for key in outside)):
+                continue  # It holds scenery, or ties the robot to it.
             if node.tag in ("joint", "tendon"):
                 self._parts.note("Equalities of type {} are not read. A leg's joints follow from its loop.", node.tag)
                 continue
@@ -236,16 +269,29 @@ class _Reader:
         keys = [key for key in self._section("keyframe", "key") if "qpos" in key.attrib]
         if not keys:
             return
-        qpos, at, angles = keys[0].numbers("qpos", count=None), 0, {}
-        bodies = [body for world in self._root.all("worldbody") for body in world.iter("body")]
-        for joint in (joint for body in bodies for joint in body if joint.tag in ("joint", "freejoint")):
-            angles[joint.get("name", "")] = at
-            at += _COORDINATES.get(joint.get("type", "free" if joint.tag == "freejoint" else "hinge"), 1)
+        qpos, at, starts = keys[0].numbers("qpos", count=None), 0, {}
+        for joint, copies in (pair for world in self._root.all("worldbody") for pair in _joints_in_order(world)):
+            starts[joint.get("name", "")] = at
+            at += copies * _COORDINATES.get(joint.get("type", "free" if joint.tag == "freejoint" else "hinge"), 1)
         if at == len(qpos):
-            for name, index in angles.items():
+            for name, index in starts.items():
                 self._parts.change_joint(name, drawn=float(qpos[index]))
 
 
-def _bound(limits: Array | None) -> float:
-    """The most that a range allows in both directions."""
-    return np.inf if limits is None else float(np.abs(limits).min())
+def _joints_in_order(holder: Node, copies: int = 1) -> Iterator[tuple[Node, int]]:
+    """As `qpos` has them, each with the number of times that it is replicated."""
+    yield from ((joint, copies) for joint in holder.all("joint", "freejoint"))
+    for node in holder.all("body", "frame", "replicate"):
+        yield from _joints_in_order(node, copies * _count(node))
+
+
+def _count(node: Node) -> int:
+    return max(int(node.amount("count", None)), 1) if node.tag == "replicate" else 1
+
+
+def _has_bodies(node: Node) -> bool:
+    return any(inner.tag in ("body", "attach") for inner in node.iter())
+
+
+def _unread(node: Node) -> InputError:
+    return node.error("is not read for a robot's bodies. Save the compiled model from MuJoCo, which writes it out.")

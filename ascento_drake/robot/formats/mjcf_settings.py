@@ -12,7 +12,7 @@ from ascento_drake.robot.formats.markup import MAX_DEPTH, MAX_ELEMENTS, Node, re
 from ascento_drake.robot.transforms import about, from_quaternion, pose, z_onto
 
 MAX_INCLUDES = 32
-ACTUATORS = ("motor", "general", "position", "velocity", "intvelocity", "damper")
+ACTUATORS = ("motor", "general", "position", "velocity", "intvelocity", "pid", "damper")
 _TURNS = ("quat", "euler", "axisangle", "xyaxes", "zaxis")
 
 
@@ -60,17 +60,16 @@ class Settings:
     def _add_class(self, node: Node, name: str, parent: str) -> None:
         own = self._classes[name] = dict(self._classes[parent])
         for child in node.all("joint", "geom", "site", "mesh", "material", "equality", *ACTUATORS):
-            kind = "motor" if child.tag in ACTUATORS else child.tag
-            own[kind] = _overlaid(own.get(kind, {}), child.attrib)
+            own[_kind(child)] = _overlaid(own.get(_kind(child), {}), _written(child))
         for child in node.all("default"):
             self._add_class(child, child.word("class"), name)
 
-    def filled(self, node: Node, inherited: str = "main", kind: str = "") -> Node:
+    def filled(self, node: Node, inherited: str = "main") -> Node:
         """The element with its class's defaults."""
         name = node.word("class", inherited)
         if name not in self._classes:
             raise node.error(f"unknown class '{name}'. {suggest(name, self._classes)}")
-        return node.make(node.tag, _overlaid(self._classes[name].get(kind or node.tag, {}), node.attrib))
+        return node.make(node.tag, _overlaid(self._classes[name].get(_kind(node), {}), _written(node)))
 
     def limits(self, node: Node, key: str, switch: str) -> Array | None:
         """A range, if it is in force."""
@@ -84,15 +83,19 @@ class Settings:
             return pose(0.5 * (start + end), z_onto(start - end))
         return pose(node.numbers("pos", "0 0 0"), self._rotation(node))
 
+    def euler(self, angles: Array) -> Array:
+        """The rotation by three angles in radians."""
+        R, sequence = np.eye(3), self.compiler.word("eulerseq", "xyz")
+        if len(sequence) != 3 or set(sequence.lower()) - set("xyz"):
+            raise self.compiler.error("eulerseq must be three of the letters xyzXYZ.")
+        for letter, angle in zip(sequence, angles, strict=True):
+            turn = about(np.eye(3)["xyz".index(letter.lower())], angle)
+            R = R @ turn if letter.islower() else turn @ R
+        return R
+
     def _rotation(self, node: Node) -> Array:
         if "euler" in node.attrib:
-            R, sequence = np.eye(3), self.compiler.word("eulerseq", "xyz")
-            if len(sequence) != 3 or set(sequence.lower()) - set("xyz"):
-                raise self.compiler.error("eulerseq must be three of the letters xyzXYZ.")
-            for letter, angle in zip(sequence, node.radians(self.radian * node.numbers("euler")), strict=True):
-                turn = about(np.eye(3)["xyz".index(letter.lower())], angle)
-                R = R @ turn if letter.islower() else turn @ R
-            return R
+            return self.euler(node.radians(self.radian * node.numbers("euler")))
         if "axisangle" in node.attrib:
             values = node.numbers("axisangle", count=4)
             return about(_unit(values[:3], node), self.radian * values[3])
@@ -103,6 +106,27 @@ class Settings:
         if "zaxis" in node.attrib:
             return z_onto(node.direction("zaxis"))
         return from_quaternion(node.direction("quat", "1 0 0 0", 4))
+
+
+def _kind(node: Node) -> str:
+    """All actuators share one set of defaults."""
+    return "general" if node.tag in ACTUATORS else node.tag
+
+
+def _written(node: Node) -> dict[str, str]:
+    """Its attributes. An actuator that is a shortcut gets those of the <general> that it stands for."""
+    if node.tag == "general" or node.tag not in ACTUATORS:
+        return node.attrib
+    if node.tag in ("motor", "damper"):
+        return node.attrib | {"gainprm": "1" if node.tag == "motor" else "0", "biastype": "none"}
+    gain = node.number("kv" if node.tag == "velocity" else "kp", 1.0)
+    return node.attrib | {
+        "gainprm": str(gain),
+        "biastype": "affine",
+        "biasprm": f"0 0 {-gain}" if node.tag == "velocity" else f"0 {-gain}",
+        "dyntype": "integrator" if node.tag == "intvelocity" else "none",
+        **({"ctrlrange": node.word("posrange")} if "posrange" in node.attrib else {}),
+    }
 
 
 def _unit(direction: Array, node: Node) -> Array:

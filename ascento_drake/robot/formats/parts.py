@@ -10,12 +10,13 @@ from typing import Any
 import numpy as np
 
 from ascento_drake.errors import suggest
+from ascento_drake.files.encoding import has_spelled_bytes
+from ascento_drake.files.schema import fold
 from ascento_drake.jit.records import Array
 from ascento_drake.robot.formats.markup import Node
 from ascento_drake.robot.formats.meshes import KINDS, MAX_BYTES, MAX_TRIANGLES, find_mesh, read_mesh
 from ascento_drake.robot.solids import Solid, lump, tensor
-from ascento_drake.robot.transforms import apply
-from ascento_drake.robot.tree import GREY, Colour, Geometry, Joint
+from ascento_drake.robot.tree import GREY, Colour, Geometry, Joint, Unweighed
 
 MAX_LINKS = 500
 MAX_SHAPES = 2000
@@ -55,14 +56,35 @@ class Bushing:
     force_stiffness: Array
 
 
+@dataclass(frozen=True)
+class Roles:
+    """The joints that the robot file names, as `fold` gives their names."""
+
+    hips: frozenset[str] = frozenset()
+    wheels: frozenset[str] = frozenset()
+    sprung: frozenset[str] = frozenset()
+
+    def is_motor(self, joint: str) -> bool:
+        return fold(joint) in self.hips or fold(joint) in self.wheels
+
+    def likeness(self, candidate: Node) -> tuple[int, int]:
+        """Ranks the things in a scene. The robot has the most motors, or else the most joints."""
+        motors = {fold(name.rpartition("::")[2]) for name in self.hips | self.wheels}
+        joints = [fold(joint.get("name", "")) for joint in candidate.iter("joint")]
+        return len(motors.intersection(joints)), len(joints)
+
+
 @dataclass
 class Parts:
     path: Path
+    roles: Roles = Roles()
     links: dict[str, Inertia] = field(default_factory=dict)
     edges: dict[str, Edge] = field(default_factory=dict)
     pins: list[Pin] = field(default_factory=list)
     bushings: list[Bushing] = field(default_factory=list)
     geometry: list[Geometry] = field(default_factory=list)
+    anchored: set[str] = field(default_factory=set)  # Links with a joint to the world.
+    unweighed: list[Unweighed] = field(default_factory=list)
     _notices: dict[str, dict[str, None]] = field(default_factory=dict)
     _meshes: dict[str, Any] = field(default_factory=dict)
     _triangles: int = 0
@@ -134,7 +156,8 @@ class Parts:
         if self._triangles > MAX_TRIANGLES:
             return None
         if (path := find_mesh(name, self.path.parent)) is None:
-            self.note("These meshes were not found, and are left out: {}. Put them beside the model.", name)
+            mend = "Save the model as UTF-8." if has_spelled_bytes(name) else "Put them beside the model."
+            self.note(f"These meshes were not found, and are left out: {{}}. {mend}", name)
         elif (mesh := read_mesh(path)) is None:
             mend = f"Save them as {', '.join(KINDS)}, below {MAX_BYTES >> 20} MiB."
             self.note(f"These meshes cannot be read, and are left out: {{}}. {mend}", name)
@@ -168,6 +191,17 @@ def rating(value: float) -> float | None:
     return float(value) if 0.0 < value < PLACEHOLDER else None
 
 
+def two_way(limits: Array | None) -> float:
+    """The most that a range allows in both directions."""
+    return np.inf if limits is None else float(np.abs(limits).min())
+
+
+def span_of(angles: Array) -> tuple[float, float] | None:
+    """The least and the greatest, or None for placeholders."""
+    lower, upper = float(angles.min()), float(angles.max())
+    return (lower, upper) if -PLACEHOLDER < lower < upper < PLACEHOLDER else None
+
+
 def angle_limits(node: Node, lower: float, upper: float) -> dict[str, Any]:
     if lower > upper:
         raise node.error(f"the lower limit {lower:g} is above the upper, {upper:g}. Swap them.")
@@ -179,16 +213,6 @@ def inertial(mass: float, X: Array, moments: Node) -> Inertia:
     """As URDF and SDFormat write it."""
     I = tensor(*(moments.number(key, 0.0) for key in ("ixx", "iyy", "izz", "ixy", "ixz", "iyz")))
     return mass, X[:3, 3], X[:3, :3] @ I @ X[:3, :3].T
-
-
-def filled(node: Node, X: Array, solid: Solid, density: float, mass: float | None = None) -> Inertia:
-    """A shape of uniform density."""
-    try:
-        volume, centre, unit = solid.unit_inertia()
-    except Exception:  # Qhull's, for a flat mesh.
-        raise node.error("has no volume to take an inertia from. Give its link an <inertial>.") from None
-    mass = density * volume if mass is None else mass
-    return mass, apply(X, centre), mass * X[:3, :3] @ unit @ X[:3, :3].T
 
 
 def together(inertias: list[Inertia]) -> Inertia:

@@ -12,13 +12,14 @@ from ascento_drake.robot.formats.parts import (
     Parts,
     angle_limits,
     colour,
-    filled,
     has_size,
     inertial,
     rating,
     together,
 )
+from ascento_drake.robot.formats.ros2_control import read_command_ranges
 from ascento_drake.robot.formats.skeleton import JOINT_MARK, read_drake_tags, resolve
+from ascento_drake.robot.formats.weighing import Scales
 from ascento_drake.robot.solids import Solid, sphere, tube
 from ascento_drake.robot.transforms import from_quaternion, from_rpy, pose
 from ascento_drake.robot.tree import Joint
@@ -29,8 +30,11 @@ _VERSIONS = tuple(f"1.{minor}" for minor in range(4, 12))
 def read_sdf(sdf: Node, parts: Parts) -> None:
     models = sdf.all("model") + sdf.child("world").all("model")
     if not models:
+        _refuse_includes(sdf.child("world"))
         raise sdf.error("holds no <model>. Give the file that has the robot's links and joints.")
-    top = max(models, key=lambda model: len(list(model.iter("joint"))))
+    top = max(models, key=parts.roles.likeness)  # The others are scenery.
+    if not any(parts.roles.likeness(top)):
+        _refuse_includes(sdf.child("world"))
     scopes = list(_scopes(top, ""))
     for scope, model in scopes:
         for link in model.all("link"):
@@ -41,13 +45,18 @@ def read_sdf(sdf: Node, parts: Parts) -> None:
     frames = resolve(parts, skeleton, "sdf")
     for scope, model in scopes:
         read_drake_tags(parts, model, frames, scope.__add__)
+        read_command_ranges(model, parts, scope)
         for link in model.all("link"):
             _read_link(link, scope + link.word("name"), parts, frames)
 
 
-def _scopes(model: Node, scope: str) -> Iterator[tuple[str, Node]]:
-    for include in model.all("include"):
+def _refuse_includes(holder: Node) -> None:
+    for include in holder.all("include"):
         raise include.error("included models are not read. Write the model out in one file: gz sdf -p FILE")
+
+
+def _scopes(model: Node, scope: str) -> Iterator[tuple[str, Node]]:
+    _refuse_includes(model)
     yield scope, model
     for inner in model.all("model"):
         yield from _scopes(inner, f"{scope}{inner.word('name')}::")
@@ -97,6 +106,7 @@ def _bare_model(model: Node, scope: str, parts: Parts) -> Element:
         if "world" not in (node.word("parent"), node.word("child")):
             bare.append(_read_joint(node, model, scope, parts))
         elif node.word("parent") == "world":  # Other poses may refer to it.
+            parts.anchored.add(scope + _link_of(node.word("child"), model))
             stand_in = _bare(node, attached_to=node.word("child"))
             stand_in.tag = "frame"
             bare.extend([] if scope + node.word("name") in parts.links else [stand_in])
@@ -162,17 +172,17 @@ def _read_link(link: Node, name: str, parts: Parts, frames: dict[str, Frame]) ->
             raise node.error("relative_to needs SDFormat 1.7. Raise the file's version.")
         return (frames[_probe(name, frame)][1] if frame else np.eye(4)) @ sdf_pose(node.child("pose"))
 
-    given, fillings = link.child("inertial"), []
+    given, scales = link.child("inertial"), Scales(name)
     for node in link.all("visual", "collision"):
         rgba = colour(node.child("material").numbers("diffuse", "", None)) if node.tag == "visual" else None
         solid = _solid(node.child("geometry"), parts)
         parts.add_shape(name, placed(node), solid, rgba)
-        if given.get("auto") in ("true", "1") and rgba is None and solid and has_size(solid):
-            fillings.append(filled(node, placed(node), solid, node.amount("density", given.amount("density", 1e3))))
-    if fillings:
-        mass, com, inertia = together(fillings)
-        scale = given.amount("mass", mass) / mass if mass else 0.0
-        parts.links[name] = scale * mass, com, scale * inertia
+        mesh = node.child("geometry", "mesh").word("uri", "")
+        if given.get("auto") in ("true", "1") and rgba is None and (mesh or (solid and has_size(solid))):
+            density = node.amount("density", given.amount("density", 1e3))
+            scales.add(node, placed(node), solid, mesh, density, None)
+    if scales.shapes:
+        parts.links[name] = scales.read(parts, given.amount("mass") if given.all("mass") else None)
     elif given.all("mass"):
         parts.links[name] = inertial(given.amount("mass"), placed(given), given.child("inertia"))
     else:

@@ -8,6 +8,7 @@ import numpy as np
 from ascento_drake.jit.records import Array
 from ascento_drake.robot.formats.markup import Node
 from ascento_drake.robot.formats.parts import Parts, Pin, angle_limits, colour, inertial, rating
+from ascento_drake.robot.formats.ros2_control import read_command_ranges
 from ascento_drake.robot.formats.sdf import sdf_joint, sdf_pose
 from ascento_drake.robot.formats.skeleton import read_drake_tags, resolve
 from ascento_drake.robot.solids import Solid, sphere, tube
@@ -45,6 +46,8 @@ def read_urdf(robot: Node, parts: Parts) -> None:
     for node in robot.all("joint", "drake:joint"):
         if node.child("parent").word("link") != "world":
             skeleton.append(_read_joint(node, parts))
+        else:
+            parts.anchored.add(node.child("child").word("link", ""))
     for node in robot.all("frame"):
         SubElement(skeleton, "frame", _origin(node), name=node.word("name"), link=parts.link(node, node.word("link")))
     read_drake_tags(parts, robot, resolve(parts, skeleton, "urdf"))
@@ -54,6 +57,7 @@ def read_urdf(robot: Node, parts: Parts) -> None:
         armature = rotor.amount("value") * ratio.number("value", 1.0) ** 2
         parts.change_joint(transmission.child("joint").word("name", ""), armature=armature)
     _read_other_tags(robot, parts)
+    read_command_ranges(robot, parts)
 
 
 def _pose(origin: Node) -> Array:
