@@ -1,7 +1,6 @@
 """`ascento check ROBOT`: prints how a robot was understood, and whether it can stand."""
 
 import argparse
-import sys
 from pathlib import Path
 from typing import Any
 
@@ -25,8 +24,7 @@ def run(path: Path, options: argparse.Namespace) -> int:
         print_json(found)
     else:
         drawing = f"The left leg, with forwards to the right. H is the hip, W the wheel.\n{linkage_text(robot)}"
-        text, encoding = "\n\n".join([describe(found), drawing, verdict(found)]), sys.stdout.encoding or "utf-8"
-        print(text.encode(encoding, "backslashreplace").decode(encoding))
+        print("\n\n".join([describe(found), drawing, verdict(found)]))
     return 0 if found["can_stand"] else 1
 
 

@@ -4,6 +4,7 @@ import argparse
 import json
 import math
 import sys
+from collections.abc import Iterable
 from typing import Any
 
 
@@ -17,6 +18,11 @@ def add_robot_arguments(parser: argparse.ArgumentParser) -> None:
         help="change a scenario key, such as motors.delay=0.01 or control.preset=paper; may be repeated",
     )
     parser.add_argument("--json", action="store_true", help="print one JSON object and nothing else")
+
+
+def names_in_help(names: Iterable[str]) -> str:
+    """Files' names for a help text, in which argparse would take a % for a format."""
+    return ", ".join(names).replace("%", "%%")
 
 
 def seconds(text: str) -> float:

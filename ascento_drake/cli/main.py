@@ -2,13 +2,17 @@
 
 import argparse
 import errno
+import importlib.metadata
+import io
 import logging
 import sys
+import tomllib
 from collections.abc import Callable, Sequence
 
 from ascento_drake.cli import check, new, plot, replay, run, sim
 from ascento_drake.cli.interrupts import insisting
 from ascento_drake.errors import AscentoError, InputError
+from ascento_drake.resources import DATA
 
 DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 _COMMANDS = (sim, run, check, plot, replay, new)
@@ -18,6 +22,8 @@ def guarded(job: Callable[[], int]) -> int:
     """Runs a command or an analysis script, and returns its exit status."""
     ascii_only = sys.getfilesystemencoding() == "ascii"
     logging.disable(logging.CRITICAL if ascii_only else logging.INFO)  # Drake chatters, and there logs a traceback.
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors in ("strict", "surrogateescape"):
+        sys.stdout.reconfigure(errors="backslashreplace")  # A user's names need not fit the terminal's encoding.
     try:
         with insisting():
             return job()
@@ -38,12 +44,20 @@ def guarded(job: Callable[[], int]) -> int:
         return INTERRUPTED
 
 
+def _version() -> str:
+    """A checkout's own, which may be newer than what pip recorded, or else the installed package's."""
+    if (project := DATA / "pyproject.toml").is_file():
+        return tomllib.loads(project.read_text(encoding="utf-8"))["project"]["version"]
+    return importlib.metadata.version("ascento-drake")
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(
         prog="ascento",
         description="Whole-body control of wheeled bipeds with linkage legs.",
         epilog="Exit status: 0 done, 1 the robot fell or faulted, 2 bad input, 130 interrupted.",
     )
+    parser.add_argument("--version", action="version", version=f"ascento {_version()}")
     subcommands = parser.add_subparsers(required=True, metavar="COMMAND")
     for command in _COMMANDS:
         command.add_to(subcommands)

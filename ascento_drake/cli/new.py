@@ -62,7 +62,7 @@ def run(options: argparse.Namespace) -> int:
     given = {field.name: getattr(options, field.name) for field in dataclasses.fields(Design)}
     design = Design(**{k: convert(kinds[k], text, Place(_flag(k))) for k, text in given.items() if text is not None})
     name = Path(options.name)
-    if name.name in ("", ".."):
+    if name.name in ("", "..") or "\\" in name.name or not name.name.isprintable():  # A robot file could not name it.
         raise InputError(f"'{options.name}' is not a name for a robot. Give one such as my_robot.")
     path = name.with_name((name.stem if name.suffix.lower() in (".yaml", ".yml", ".urdf") else name.name) + ".yaml")
     model = write_robot(design, path, options.force)

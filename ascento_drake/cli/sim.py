@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ascento_drake.cli.common import add_robot_arguments, print_json, say, seconds
+from ascento_drake.cli.common import add_robot_arguments, names_in_help, print_json, say, seconds
 from ascento_drake.cli.interrupts import until_interrupted
 from ascento_drake.cli.view import LONGEST_REPLAY, View
 from ascento_drake.errors import InputError
@@ -18,7 +18,7 @@ _UNITS["impulse"] = "N s"
 
 def add_to(subcommands: Any) -> None:
     parser = subcommands.add_parser("sim", help="simulate a scenario", description="Simulates a scenario.")
-    names = ", ".join(bundled("scenario"))
+    names = names_in_help(bundled("scenario"))
     parser.add_argument("scenario", nargs="?", metavar="SCENARIO", help=f"a file, or one of {names} (default: drive)")
     add_robot_arguments(parser)
     parser.add_argument("--plant", choices=("constrained", "multibody"), help="our own dynamics (default), or Drake's")

@@ -8,7 +8,8 @@ import numpy as np
 from ascento_drake.jit.records import Array
 from ascento_drake.robot.robot import Robot, hip_statics
 from ascento_drake.robot.stroke import hinges, transmission
-from ascento_drake.runs.plots import check_output, new_figure
+from ascento_drake.runs.figures import new_figure, save_figure
+from ascento_drake.runs.plots import check_output
 
 _LINKS = {"base": "0.55", "thigh": "C0", "rod": "C2", "shank": "C1"}
 _ROWS = 19
@@ -85,6 +86,5 @@ def plot_linkage(robot: Robot, path: Path) -> None:
     torque.set(ylabel="holding torque per hip (N m)", ylim=(0.0, None))
     torque.legend(fontsize="small")
     angle.set(xlabel="height (m)", ylabel="shank to rod (degrees; 0 is dead)", ylim=(0.0, 95.0))
-    # The default font has no glyphs for most scripts.
-    figure.suptitle(f"{robot.name if robot.name.isascii() else 'robot'}: {robot.mass:.3g} kg", parse_math=False)
-    figure.savefig(path, dpi=100)
+    figure.suptitle(f"{robot.name}: {robot.mass:.3g} kg")
+    save_figure(figure, path, dpi=100)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ascento_drake.runs.plots import new_figure
+from ascento_drake.runs.figures import new_figure, save_figure
 from ascento_drake.runs.recording import Recording
 
 _STYLES = ("-", "--", ":")
@@ -30,7 +30,7 @@ def plot_impact(runs: dict[str, Recording], path: Path) -> None:
     speed.set_title("Impact at the base")
     speed.legend()
     wheels.set(xlabel="time (s)", xlim=(1.2, 3.7))
-    figure.savefig(path, dpi=90)
+    save_figure(figure, path, dpi=90)
 
 
 def plot_plank(runs: dict[str, Recording], path: Path) -> None:
@@ -46,7 +46,7 @@ def plot_plank(runs: dict[str, Recording], path: Path) -> None:
     roll.set(xlabel="time (s)", ylabel="roll (rad)")
     for axis in (legs, roll):
         axis.legend()
-    figure.savefig(path, dpi=90)
+    save_figure(figure, path, dpi=90)
 
 
 def plot_curve(runs: dict[str, Recording], path: Path) -> None:
@@ -66,4 +66,4 @@ def plot_curve(runs: dict[str, Recording], path: Path) -> None:
     axes[0, 0].set_ylabel("y (m)")
     axes[0, 0].legend(fontsize="small")
     axes[1, 0].set_ylabel("Z from G (1 = left wheel)")
-    figure.savefig(path, dpi=90)
+    save_figure(figure, path, dpi=90)

@@ -6,22 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ascento_drake.errors import InputError, writing
+from ascento_drake.errors import InputError
+from ascento_drake.runs.figures import new_figure, save_figure
 from ascento_drake.runs.recording import Recording
 
 MOST_POINTS = 20_000
 _WANTED = {"color": "0.45", "linestyle": "--", "linewidth": 1.0}
-
-
-def new_figure(rows: int, columns: int = 1, size: tuple[float, float] = (11.0, 8.0), **options: Any) -> tuple[Any, Any]:
-    """A figure and its gridded axes, with no window and none of pyplot's global state."""
-    from matplotlib.figure import Figure  # Slow to import.
-
-    figure = Figure(figsize=size, layout="constrained")
-    axes = figure.subplots(rows, columns, **options)
-    for axis in np.ravel(axes):
-        axis.grid(alpha=0.3)
-    return figure, axes
 
 
 def check_output(path: str | os.PathLike[str], suffixes: tuple[str, ...] = (".png", ".svg", ".pdf")) -> Path:
@@ -96,5 +86,4 @@ def plot_run(recording: Recording, path: str | os.PathLike[str], title: str = ""
     for axis in (hips, wheels):
         axis.set_xlabel("time (s)")
     figure.suptitle(title)
-    with writing(path):
-        figure.savefig(path, dpi=100)
+    save_figure(figure, path, dpi=100)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ascento_drake.runs.plots import new_figure
+from ascento_drake.runs.figures import new_figure, save_figure
 from ascento_drake.runs.study.balances import BALANCES
 from ascento_drake.runs.study.identify import Fit
 
@@ -25,4 +25,4 @@ def plot_fit(fit: Fit, title: str, path: Path) -> None:
     axes[-1].set(xlabel="time (s)", ylabel="pitch, which has\nno motor (N m)")
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False)
     figure.suptitle(title)
-    figure.savefig(path, dpi=80)
+    save_figure(figure, path, dpi=80)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ascento_drake.jit.records import Array
-from ascento_drake.runs.plots import new_figure
+from ascento_drake.runs.figures import new_figure, save_figure
 
 _STYLES: dict[str, dict[str, Any]] = {
     "pendulum": {"label": "lumped pendulum", "color": "0.3", "linestyle": "--"},
@@ -36,4 +36,4 @@ def plot_linearization(
         axis.set(xlabel="height (m)", ylabel="rad/s", title=f"{name}, at rest")
     panels[0].legend(fontsize="small")
     figure.suptitle(title)
-    figure.savefig(path, dpi=80)
+    save_figure(figure, path, dpi=80)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ascento_drake.runs.plots import new_figure
+from ascento_drake.runs.figures import new_figure, save_figure
 from ascento_drake.runs.study.margins import CHANNELS
 from ascento_drake.runs.study.stability import Verdict
 
@@ -56,7 +56,7 @@ def plot_loop(verdict: Verdict, period: float, title: str, path: Path) -> None:
         magnitude.legend()
     _eigenvalues(plane, verdict, period)
     figure.suptitle(f"{title}: {'stable' if verdict.stable else 'unstable'}")
-    figure.savefig(path, dpi=80)
+    save_figure(figure, path, dpi=80)
 
 
 def plot_map(verdicts: list[Verdict], title: str, path: Path) -> None:
@@ -76,7 +76,7 @@ def plot_map(verdicts: list[Verdict], title: str, path: Path) -> None:
     axes[0].set_yticks(range(len(heights)), [f"{height:.3f}" for height in heights])
     axes[0].set_ylabel("height (m)")
     figure.suptitle(f"{title}: margins for a change of all four motors alike")
-    figure.savefig(path, dpi=80)
+    save_figure(figure, path, dpi=80)
 
 
 def plot_regions(regions: dict[str, list[tuple[float, float]]], fall_angle: float, title: str, path: Path) -> None:
@@ -90,4 +90,4 @@ def plot_regions(regions: dict[str, list[tuple[float, float]]], fall_angle: floa
     axis.set(xlabel="pitch at the start (rad)", ylabel="pitch rate at the start (rad/s)")
     axis.set_title(f"{title}:\nthe starts from which it recovers")
     axis.legend(loc="lower left", fontsize="small")
-    figure.savefig(path, dpi=80)
+    save_figure(figure, path, dpi=80)

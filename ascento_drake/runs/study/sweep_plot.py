@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ascento_drake.runs.plots import new_figure
+from ascento_drake.runs.figures import new_figure, save_figure
 from ascento_drake.runs.study.cases import Sweep
 from ascento_drake.runs.study.sweep import CONFIDENCE, Row, confidence_interval, explained, groups
 
@@ -53,4 +53,4 @@ def plot_sweep(sweep: Sweep, rows: list[Row], path: Path) -> None:
     for axis in panels[len(shares) :]:
         axis.remove()
     figure.suptitle(f"{title}; bars are {CONFIDENCE:.0%} intervals" if mixed else title)
-    figure.savefig(path, dpi=80)
+    save_figure(figure, path, dpi=80)
