@@ -19,6 +19,21 @@ def test_the_keys_drive_the_robot():
         assert "Done after" in simulation.stdout.read() and simulation.wait() == 0
 
 
+def test_the_camera_of_a_saved_page_climbs_the_slope(ascento, tmp_path):
+    need(CHROMIUM, "Chromium")
+    path = tmp_path / "run.html"
+    assert ascento("sim", "slope", "--headless", "--duration", 7, "--html", path)[0] == 0
+    camera_in_world = """() => {
+        viewer.animator.pause(); viewer.animator.seek(6.9); viewer.scene.updateMatrixWorld(true);
+        const world = viewer.scene_tree.find(["drake"]).object;
+        return world.worldToLocal(viewer.camera.getWorldPosition(world.position.clone())).toArray();
+    }"""
+    with open_page(path.as_uri()) as page:
+        wait_until(page, lambda position: True)
+        x, _, z = page.evaluate(camera_in_world)
+    assert x > 5 and 0.4 < z - (x - 1) * math.tan(math.radians(15)) < 0.8
+
+
 def test_a_saved_page_replays_the_run(ascento, tmp_path):
     need(CHROMIUM, "Chromium")
     path = tmp_path / "run.html"
