@@ -18,6 +18,7 @@ from ascento_drake.robot.model import GRAVITY
 _LEAN_TIME, _PRESS_TIME, _TRY_TIME = 3.0, 9.0, 11.0  # Time scales until the full lean, its end, and giving up.
 _FULL_LEAN, _BACKING_LEAN = 0.82, 0.25  # Of th_max.
 _SLIPPING, _ONE_WHEEL = 1.08, 0.75
+_CREEPING, _MORE_PATIENCE = 0.015, 0.4  # A robot that still creeps on at this share of g T counts time this slowly.
 _WAY_PAST, _TURN_AWAY = 2.0, 0.8  # Wheel radii driven, or radians turned, after which an obstacle is forgotten.
 
 
@@ -33,7 +34,7 @@ def speed_at_obstacle(limits: Record, speed: float, now: Record, reference: Reco
     tried = reference.blocked_time if speed * reference.blocked_time > 0.0 else 0.0
     forwards = math.copysign(1.0, speed)
     if direction * speed > 0.0 and not reference.blocked:
-        change = 1.0
+        change = clip(1.0 - forwards * now.speed / (_CREEPING * GRAVITY * limits.time_scale), _MORE_PATIENCE, 1.0)
     else:
         progress = forwards * now.speed / (_WAY_PAST * limits.wheel_radius) + abs(reference.yaw[1]) / _TURN_AWAY
         change = -patience * progress if tried else 0.0

@@ -17,6 +17,7 @@ from ascento_drake.robot.robot import Robot, hip_statics
 from ascento_drake.robot.settings import TASKS, Servo
 from ascento_drake.robot.stroke import poses
 
+_VELOCITY_NOISE, _LOAD_NOISE = 0.02, 0.05  # rad/s, and the share of the weight that it may add to a load.
 _CRUISING = 0.6  # Of the wheels' top speed.
 
 
@@ -182,6 +183,14 @@ def whole_body_settings(robot: Robot) -> Array:
     )
 
 
+def _shift_filter(robot: Robot) -> float:
+    """s. A leg's rotors turn the noise of its encoder's velocity into noise of its load, which this keeps small."""
+    low, high = robot.height_range
+    rates = np.abs(robot.joint_angles(high) - robot.joint_angles(low)) / (high - low)
+    force = robot.model.armature @ rates**2 * _VELOCITY_NOISE / rates[HIP_JOINTS[0]]
+    return float(force / (_LOAD_NOISE * robot.mass * GRAVITY))
+
+
 def estimator_settings(robot: Robot) -> Array:
     return pack(
         ESTIMATOR,
@@ -191,6 +200,7 @@ def estimator_settings(robot: Robot) -> Array:
         weight=robot.mass * GRAVITY,
         speed_scale=GRAVITY * robot.time_scale,
         track=robot.track,
+        shift_filter=_shift_filter(robot),
         friction=robot.control.friction,
     )
 

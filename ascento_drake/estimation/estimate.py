@@ -41,6 +41,7 @@ ESTIMATOR = layout(
     weight=(),  # N
     speed_scale=(),  # m/s
     track=(),
+    shift_filter=(),  # s
 )
 
 # What the readings' checks remember.

@@ -15,6 +15,7 @@ GROUND = layout(
     loaded_time=2,  # Since a wheel last was nearly unloaded,
     slip_time=2,  # and since it last gripped.
     shown=2,  # The most friction that each wheel has used of late.
+    shift=(),  # N, filtered as much as the rotors' noisy accelerations need.
     gradient=3,  # Rise per x and y.
 )
 
@@ -38,12 +39,14 @@ def assume_level_ground(settings: Record, ground: Record, new: Record) -> None:
 @part
 def detect_contact(settings: Record, loads: Record, ground: Record, new: Record) -> None:
     slow, fast = new.dt / (_LOAD_FILTER + new.dt), new.dt / (_SUPPORT_FILTER + new.dt)
-    total = loads.normal[0] + loads.normal[1]
+    ground.shift += (loads.shift - ground.shift) * new.dt / (settings.shift_filter + new.dt)
+    total = loads.total_load
     for side in range(2):
+        load = 0.5 * total + (1 - 2 * side) * ground.shift
         # An impact is clipped, or the filters would remember it for long after the wheel has bounced off.
-        new.load[side] += slow * (clip(loads.normal[side], -settings.weight, 2.0 * settings.weight) - new.load[side])
+        new.load[side] += slow * (clip(load, -settings.weight, 2.0 * settings.weight) - new.load[side])
         ground.traction[side] += slow * (loads.traction[side] - ground.traction[side])
-        share = clip(min(loads.normal[side], 0.7 * total) / (0.5 * settings.weight), -0.5, 1.2)
+        share = clip(min(load, 0.7 * total) / (0.5 * settings.weight), -0.5, 1.2)
         ground.support[side] += fast * (share - ground.support[side])
         new.contact[side] = 1.0 if ground.support[side] > (_LIFT_OFF if new.contact[side] else _TOUCH_DOWN) else 0.0
         loaded = share > _TOUCH_DOWN and ground.support[side] > _LOADED

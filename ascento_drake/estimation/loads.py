@@ -32,7 +32,8 @@ LOADS_WORK = layout(
     force=(BODIES, 3),  # What each body needs for its acceleration and against gravity.
     torque=(BODIES, 3),
     total=3,  # The sum of those forces.
-    normal=2,
+    total_load=(),  # N along the normal,
+    shift=(),  # and how much more than half of it the left wheel bears.
     traction=2,
     driving=2,  # N m that reach each wheel.
     du=NU,
@@ -114,4 +115,4 @@ def wheel_loads(
     # Sideways forces act along the axles, across the legs' planes. In a lean they carry some weight, too.
     upright = (mat(kin.R[BASE]) @ basis(1)) @ vec(now.normal)
     total, shift = vec(work.total) @ vec(now.normal), 0.5 * (left - right) * (1.0 - upright**2)
-    work.normal[0], work.normal[1] = 0.5 * total + shift, 0.5 * total - shift
+    work.total_load, work.shift = total, shift

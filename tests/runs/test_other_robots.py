@@ -5,8 +5,9 @@ import pytest
 
 from ascento_drake import Phase, load_robot
 from ascento_drake.control.tuning import knee_direction
+from ascento_drake.drivers.rig import refit
 from ascento_drake.robot.generate import random_robot
-from tests.support import ROOT, record, simulate
+from tests.support import ROOT, both_plants, record, simulate
 
 
 @pytest.mark.parametrize("seed", [8, 34, 44])
@@ -53,3 +54,10 @@ def test_a_robot_that_cannot_jump_gets_no_step(tmp_path):
     )
     run = simulate("jump_step", tmp_path / "weak.yaml")
     assert run["jump"] == "refused_hips_too_weak" and not run["fell"]
+
+
+@both_plants
+def test_heavy_rotors_on_every_hinge_of_a_leg_do_not_read_as_lost_contact(plant):
+    heavy = refit(load_robot("mini"), hip_armature=0.02, passive_armature=0.02)
+    run = record("drive", heavy, plant=plant)
+    assert run.estimate.contact.all() and abs(run.motion.speed[-1]) < 0.02
