@@ -10,14 +10,14 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from speed import soak
+from speed.ticks import time_cascade, time_ticks
 
 from ascento_drake import Recording, Simulation, load_scenario
 from ascento_drake.cli.common import add_robot_arguments, print_json, say
 from ascento_drake.cli.study import run_script
 from ascento_drake.files.schema import parse_assignments
-from ascento_drake.runs.metrics import limit_active
-from ascento_drake.runs.speed import soak
-from ascento_drake.runs.speed.ticks import time_cascade, time_ticks
+from ascento_drake.simulation.metrics import limit_active
 
 BLOCKS = ("estimator", "planner", "lqr", "whole_body", "supervisor")
 LABELS = {
@@ -57,7 +57,7 @@ def measure(name: str | None, settings: dict[str, Any]) -> dict[str, Any]:
     runs = [Simulation(*load_scenario(scenario, name, changes)).record() for scenario, changes in wishes]
     peer = None
     if importlib.util.find_spec("placo"):
-        from ascento_drake.runs.speed.peer import Peer
+        from speed.peer import Peer
 
         peer = Peer(robot)
     else:

@@ -13,10 +13,10 @@ from ascento_drake import Robot, load_scenario
 from ascento_drake.cli.common import add_robot_arguments, print_json
 from ascento_drake.cli.study import run_script
 from ascento_drake.cli.tables import measure, print_table
+from ascento_drake.dynamics.model import GRAVITY
 from ascento_drake.files.schema import parse_assignments
-from ascento_drake.robot.model import GRAVITY
 from ascento_drake.robot.robot import hip_statics
-from ascento_drake.runs.trials import Subject, largest_impulse
+from ascento_drake.simulation.trials import Subject, largest_impulse
 
 VARIANTS: dict[str, dict[str, Any]] = {
     "default": {},

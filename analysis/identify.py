@@ -26,8 +26,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def run(options: argparse.Namespace) -> int:
-    from ascento_drake.runs.study.identify import MOST_MISFIT, identify
-    from ascento_drake.runs.study.identify_plot import plot_fit
+    from ascento_drake.pictures.identify_plot import plot_fit
+    from ascento_drake.studies.identify import MOST_MISFIT, identify
 
     robot, logged, recording = _read(options) if options.log else _simulate(options)
     fit = identify(logged, recording)
@@ -60,7 +60,7 @@ def run(options: argparse.Namespace) -> int:
 
 def _write(robot: Any, fit: Any, path: Path, comment: str) -> None:
     from ascento_drake.robot.load import robot_from_file
-    from ascento_drake.runs.study.robot_file import fitted_file, write_robot_file
+    from ascento_drake.studies.robot_file import fitted_file, write_robot_file
 
     file = fitted_file(robot, fit)
     new, springs = robot_from_file(file, robot.path), fit.parameters.get("spring_factor")
@@ -73,11 +73,11 @@ def _write(robot: Any, fit: Any, path: Path, comment: str) -> None:
 
 def _read(options: argparse.Namespace) -> tuple[Any, Any, Any]:
     """The robot as in its file, the robot as it ran, and the ticks."""
+    from ascento_drake.description.settings import overlay
     from ascento_drake.files.schema import Place, assign_all, fold, parse_assignments
+    from ascento_drake.logs.log import read_log
     from ascento_drake.robot.load import load_robot, robot_from_file
-    from ascento_drake.robot.settings import overlay
-    from ascento_drake.runs.log import read_log
-    from ascento_drake.runs.study.robot_file import as_logged, robot_of_log
+    from ascento_drake.studies.robot_file import as_logged, robot_of_log
 
     settings = parse_assignments(options.set)
     for key in settings:
@@ -100,8 +100,8 @@ def _read(options: argparse.Namespace) -> tuple[Any, Any, Any]:
 
 def _simulate(options: argparse.Namespace) -> tuple[Any, Any, Any]:
     from ascento_drake.files.schema import parse_assignments
-    from ascento_drake.runs.scenario import load_scenario
-    from ascento_drake.runs.simulation import Simulation
+    from ascento_drake.scenarios.scenario import load_scenario
+    from ascento_drake.simulation.simulation import Simulation
 
     settings = parse_assignments(options.set)
     robot = load_scenario("excite", options.robot, settings)[0]

@@ -21,10 +21,10 @@ def run(options: argparse.Namespace) -> int:
     from scipy.io import savemat
 
     from ascento_drake.files.schema import parse_assignments
-    from ascento_drake.runs.scenario import load_scenario
-    from ascento_drake.runs.study import modes
-    from ascento_drake.runs.study.linear import linearize
-    from ascento_drake.runs.study.linear_plot import plot_linearization
+    from ascento_drake.pictures.linear_plot import plot_linearization
+    from ascento_drake.scenarios.scenario import load_scenario
+    from ascento_drake.studies import modes
+    from ascento_drake.studies.linear import linearize
 
     robot, world = load_scenario("balance", options.robot, parse_assignments(options.set))
     height = world.start.height if options.height is None else options.height

@@ -22,9 +22,9 @@ def run(options: argparse.Namespace) -> int:
     from tqdm import tqdm
 
     from ascento_drake.files.schema import parse_assignments
-    from ascento_drake.runs.scenario import load_scenario
-    from ascento_drake.runs.study import attraction, stability
-    from ascento_drake.runs.study.stability_plot import plot_loop, plot_map, plot_regions
+    from ascento_drake.pictures.stability_plot import plot_loop, plot_map, plot_regions
+    from ascento_drake.scenarios.scenario import load_scenario
+    from ascento_drake.studies import attraction, stability
 
     robot, scenario = load_scenario("balance", options.robot, parse_assignments(options.set))
     height = scenario.start.height if options.height is None else options.height

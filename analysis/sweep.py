@@ -40,11 +40,11 @@ def run(options: argparse.Namespace) -> int:
     from tqdm import tqdm
 
     from ascento_drake.files.schema import fold, parse_assignments
+    from ascento_drake.pictures.sweep_plot import plot_sweep
     from ascento_drake.robot.load import load_robot
-    from ascento_drake.runs.scenario import load_scenario
-    from ascento_drake.runs.study.cases import Sweep, parse_variation, usual_variations
-    from ascento_drake.runs.study.sweep import TABLE, run_sweep, summarize
-    from ascento_drake.runs.study.sweep_plot import plot_sweep
+    from ascento_drake.scenarios.scenario import load_scenario
+    from ascento_drake.studies.cases import Sweep, parse_variation, usual_variations
+    from ascento_drake.studies.sweep import TABLE, run_sweep, summarize
 
     if options.grid and not options.vary:
         raise InputError("--grid needs --vary, such as --vary ground.friction=0.2:1 --vary motors.delay=0:0.03.")

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from ascento_drake.dynamics.model import GRAVITY
 from ascento_drake.jit.records import Array
-from ascento_drake.robot.model import GRAVITY
 
 WINDOW = 512  # Ticks before a fault that are worth keeping for this.
 _STRIDE = 4  # Ticks over which turns are compared, so that they stand out from the noise.

@@ -13,13 +13,13 @@ import numpy as np
 import pytest
 
 from ascento_drake import TRUTH, load_rig
+from ascento_drake.deploy import log_writer
+from ascento_drake.deploy.bench import Bench
+from ascento_drake.deploy.child import Line
+from ascento_drake.deploy.emulator import Emulator
+from ascento_drake.deploy.loop import Loop
 from ascento_drake.jit.records import table
 from ascento_drake.robot import load
-from ascento_drake.runs.deploy import log_writer
-from ascento_drake.runs.deploy.bench import Bench
-from ascento_drake.runs.deploy.child import Line
-from ascento_drake.runs.deploy.emulator import Emulator
-from ascento_drake.runs.deploy.loop import Loop
 
 RIGS = ["emulated_moteus", "emulated_mit"]
 LOCK_STEP = ["--set", "emulator.timing=lock_step", "--headless"]

@@ -22,10 +22,10 @@ def add_to(subcommands: Any) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
+    from ascento_drake.description.file import MODEL_SUFFIXES
     from ascento_drake.files.kinds import kinds_of
     from ascento_drake.files.schema import fold
     from ascento_drake.files.text import read_yaml
-    from ascento_drake.robot.file import MODEL_SUFFIXES
 
     name = options.target
     try:

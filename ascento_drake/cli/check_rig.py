@@ -18,10 +18,10 @@ def add_arguments(group: Any) -> None:
 
 
 def run(path: Path, options: argparse.Namespace) -> int:
+    from ascento_drake.deploy import calibration
+    from ascento_drake.deploy.rig_edit import save_motors
     from ascento_drake.drivers.errors import DeviceError
     from ascento_drake.drivers.rig import load_rig
-    from ascento_drake.runs.deploy import calibration
-    from ascento_drake.runs.deploy.rig_edit import save_motors
 
     rig, findings = load_rig(path), calibration.Findings()
     ours = path.resolve() in (file.resolve() for file in bundled("rig").values())
@@ -56,8 +56,8 @@ def run(path: Path, options: argparse.Namespace) -> int:
 
 
 def _examine(rig: Any, findings: Any, devices_only: bool) -> None:
-    from ascento_drake.runs.deploy import calibration, movers
-    from ascento_drake.runs.deploy.bench import Bench
+    from ascento_drake.deploy import calibration, movers
+    from ascento_drake.deploy.bench import Bench
 
     with contextlib.ExitStack() as stack:
         bench = Bench(rig, stack)

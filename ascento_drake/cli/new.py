@@ -55,8 +55,8 @@ def run(options: argparse.Namespace) -> int:
     from typing import get_type_hints
 
     from ascento_drake.files.schema import Place, convert
-    from ascento_drake.robot.design import Design
-    from ascento_drake.robot.generate import write_robot
+    from ascento_drake.generator.design import Design
+    from ascento_drake.generator.generate import write_robot
 
     kinds = get_type_hints(Design, include_extras=True)
     given = {field.name: getattr(options, field.name) for field in dataclasses.fields(Design)}

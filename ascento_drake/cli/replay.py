@@ -31,7 +31,7 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _repair(options: argparse.Namespace) -> int:
-    from ascento_drake.runs.log_repair import repair_log
+    from ascento_drake.logs.repair import repair_log
 
     ticks = repair_log(options.log, options.repair, options.force)
     if options.json:
@@ -44,8 +44,8 @@ def _repair(options: argparse.Namespace) -> int:
 def _replay(options: argparse.Namespace) -> int:
     import numpy as np
 
-    from ascento_drake.runs.log import describe_cut, read_log
-    from ascento_drake.runs.replay import replay
+    from ascento_drake.logs.log import describe_cut, read_log
+    from ascento_drake.logs.replay import replay
 
     log = read_log(options.log)
     if not len(log.recording):

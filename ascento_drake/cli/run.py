@@ -34,9 +34,9 @@ def add_to(subcommands: Any) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
+    from ascento_drake.deploy.loop import run_rig
     from ascento_drake.drivers.rig import load_rig
     from ascento_drake.files.schema import parse_assignments
-    from ascento_drake.runs.deploy.loop import run_rig
 
     summary = run_rig(
         load_rig(options.rig, parse_assignments(options.set)),

@@ -37,10 +37,10 @@ def add_to(subcommands: Any) -> None:
 
 def run(options: argparse.Namespace) -> int:
     from ascento_drake.files.schema import parse_assignments
-    from ascento_drake.runs.plots import MOST_POINTS, check_output, plot_run
-    from ascento_drake.runs.recording import Recording
-    from ascento_drake.runs.scenario import load_scenario
-    from ascento_drake.runs.simulation import Simulation
+    from ascento_drake.logs.recording import Recording
+    from ascento_drake.pictures.plots import MOST_POINTS, check_output, plot_run
+    from ascento_drake.scenarios.scenario import load_scenario
+    from ascento_drake.simulation.simulation import Simulation
 
     duration = options.duration or (1e9 if options.teleop else None)
     flags = {"plant": options.plant, "control.solver": options.solver, "duration": duration}
@@ -61,7 +61,7 @@ def run(options: argparse.Namespace) -> int:
         simulation, kept = Simulation(robot, scenario, view.systems), []
         listeners: list[Any] = []
         if options.log:
-            from ascento_drake.runs.log import LogWriter
+            from ascento_drake.logs.log import LogWriter
 
             log = stack.enter_context(LogWriter(options.log, robot, scenario, options.force))
             listeners.append(log)
@@ -82,7 +82,7 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _telling_verdicts() -> Callable[[Any], None]:
-    from ascento_drake.runs.verdicts import Verdicts
+    from ascento_drake.viewing.verdicts import Verdicts
 
     verdicts = Verdicts(lambda text: say(f"\r{text}"))
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
-from ascento_drake.runs.trials import Subject, in_parallel
+from ascento_drake.simulation.trials import Subject, in_parallel
 
 Table = dict[str, dict[str, Any]]
 

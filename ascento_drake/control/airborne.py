@@ -6,12 +6,12 @@ from ascento_drake.control.frame import frame_axes, roll_angle
 from ascento_drake.control.problem import BALANCE_TASK, HEIGHT, ROLL, YAW
 from ascento_drake.control.tasks import leg_row, servo
 from ascento_drake.dynamics.kinematics import add_wrench
+from ascento_drake.dynamics.model import BASE, WHEELS
 from ascento_drake.dynamics.rolling import axle
 from ascento_drake.jit.compile import part
 from ascento_drake.jit.maths import add_scaled, clip, dot, limit
 from ascento_drake.jit.records import Array, Record, clear
 from ascento_drake.jit.vectors import cross, vec, vec3
-from ascento_drake.robot.model import BASE, WHEELS
 
 _SPIN_GAIN, _MOMENTUM_GAIN, _PITCH_GAIN = 40.0, 40.0, 6.0  # 1/s
 

@@ -7,11 +7,11 @@ from ascento_drake.control.lqr import LQR_WORK
 from ascento_drake.control.reference import REFERENCE
 from ascento_drake.control.whole_body import SOLUTION
 from ascento_drake.dynamics.kinematics import update_kinematics
+from ascento_drake.dynamics.model import HIP_JOINTS, MODEL, Q_JOINTS, U_JOINTS, WHEELS
 from ascento_drake.estimation.estimate import ESTIMATE
 from ascento_drake.jit.compile import kernel, part
 from ascento_drake.jit.maths import clip, limit, wrap
 from ascento_drake.jit.records import Array, clear, fields, layout
-from ascento_drake.robot.model import HIP_JOINTS, MODEL, Q_JOINTS, U_JOINTS, WHEELS
 
 TABLE_SIZE = 33
 BASELINE = layout(

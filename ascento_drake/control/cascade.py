@@ -11,9 +11,9 @@ from ascento_drake.control.reduction import BAND_LIMITS, FRICTION_LIMITS, HIP_LI
 from ascento_drake.control.reference import REFERENCE
 from ascento_drake.control.whole_body import INEXACT, SOLUTION, SOLVED, WHOLE_BODY_WORK, judge, solve_whole_body
 from ascento_drake.dynamics.loops import LOOP_ROWS
+from ascento_drake.dynamics.model import GRAVITY, HIP_JOINTS, MOTOR_JOINTS, NU, U_JOINTS
 from ascento_drake.dynamics.rolling import NORMAL, ROLLING
 from ascento_drake.jit.records import Array, Record, fields
-from ascento_drake.robot.model import GRAVITY, HIP_JOINTS, MOTOR_JOINTS, NU, U_JOINTS
 
 VARIABLES, DYNAMICS = NU + ROWS + 4, NU + ROWS
 _F, _TAU = slice(NU, DYNAMICS), slice(DYNAMICS, VARIABLES)

@@ -7,12 +7,12 @@ axle, the yaw rate would leak into them when the robot leans.
 import math
 
 from ascento_drake.dynamics.kinematics import add_wrench
+from ascento_drake.dynamics.model import BASE, BODIES, WHEELS
 from ascento_drake.dynamics.rolling import axle
 from ascento_drake.jit.compile import part
 from ascento_drake.jit.maths import basis, inverse, limit, unit
 from ascento_drake.jit.records import Array, Record, clear, layout
 from ascento_drake.jit.vectors import Vec3, cross, identity, mat, put, vec, vec3
-from ascento_drake.robot.model import BASE, BODIES, WHEELS
 
 PENDULUM = layout(
     mass=(),  # of all but the wheels

@@ -6,10 +6,10 @@ from ascento_drake.control.phases import CARRIED, GIVEN_UP, RISING, SETTLING
 from ascento_drake.control.problem import HEIGHT, ROLL, YAW
 from ascento_drake.control.tasks import leg_row
 from ascento_drake.dynamics.kinematics import follow_hip
+from ascento_drake.dynamics.model import GRAVITY, HIP_JOINTS, JOINTS, NQ, Q_JOINTS, U_JOINTS, WHEEL_JOINTS, WHEELS
 from ascento_drake.jit.compile import part
 from ascento_drake.jit.maths import clip, dot, limit
 from ascento_drake.jit.records import Array, Record, clear, copy
-from ascento_drake.robot.model import GRAVITY, HIP_JOINTS, JOINTS, NQ, Q_JOINTS, U_JOINTS, WHEEL_JOINTS, WHEELS
 
 _BRAKE = 60.0  # 1/s: the rate at which the wheel motors' damping would stop a free wheel.
 _TIP = 0.1  # rad: settling starts by leaning this far towards the knees.

@@ -16,10 +16,10 @@ from ascento_drake.control.phases import (
     UNSUPPORTED,
 )
 from ascento_drake.control.reference import enter, smooth
+from ascento_drake.dynamics.model import GRAVITY
 from ascento_drake.jit.compile import part
 from ascento_drake.jit.maths import clip
 from ascento_drake.jit.records import Record
-from ascento_drake.robot.model import GRAVITY
 
 # Fractions of the stroke: where the push-off ends, how far the legs tuck from there, and where a landing ends.
 TAKE_OFF, TUCK, _BOTTOM = 0.72, 0.4, 0.15

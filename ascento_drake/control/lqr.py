@@ -16,12 +16,12 @@ from ascento_drake.control.phases import BALANCING, LANDING, LOWERING, PUSHING_O
 from ascento_drake.control.reference import REFERENCE
 from ascento_drake.control.riccati import riccati_gain
 from ascento_drake.dynamics.kinematics import KINEMATICS, update_kinematics
+from ascento_drake.dynamics.model import GRAVITY, MODEL
 from ascento_drake.estimation.estimate import ESTIMATE
 from ascento_drake.jit.compile import kernel, part
 from ascento_drake.jit.maths import basis, limit
 from ascento_drake.jit.records import Array, Record, clear, copy, fields, layout
 from ascento_drake.jit.vectors import put, rows, vec
-from ascento_drake.robot.model import GRAVITY, MODEL
 
 LQR = layout(
     period=(),

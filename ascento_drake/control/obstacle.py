@@ -10,10 +10,10 @@ frequency holds a lean below that. Its gains are low enough for wheels that sudd
 
 import math
 
+from ascento_drake.dynamics.model import GRAVITY
 from ascento_drake.jit.compile import part
 from ascento_drake.jit.maths import clip, limit
 from ascento_drake.jit.records import Record
-from ascento_drake.robot.model import GRAVITY
 
 _LEAN_TIME, _PRESS_TIME, _TRY_TIME = 3.0, 9.0, 11.0  # Time scales until the full lean, its end, and giving up.
 _FULL_LEAN, _BACKING_LEAN = 0.82, 0.25  # Of th_max.

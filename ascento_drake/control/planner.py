@@ -21,12 +21,12 @@ from ascento_drake.control.phases import (
     UNSUPPORTED,
 )
 from ascento_drake.control.reference import PLANNER, REFERENCE, drive, enter, follow_robot, hold_height, lean
+from ascento_drake.dynamics.model import GRAVITY
 from ascento_drake.estimation.estimate import ESTIMATE, heading_of, tilt_of
 from ascento_drake.jit.compile import kernel, part
 from ascento_drake.jit.maths import basis, clip, norm, rotation_of
 from ascento_drake.jit.records import Array, Record, clear, copy, fields, layout
 from ascento_drake.jit.vectors import vec
-from ascento_drake.robot.model import GRAVITY
 from ascento_drake.signals import COMMAND
 
 PLANNER_STATE = layout(reference=REFERENCE, command=COMMAND)  # The last command, to see what has turned on.

@@ -3,13 +3,7 @@
 from ascento_drake.dynamics.equations import EQUATIONS, update_equations
 from ascento_drake.dynamics.kinematics import add_wrench
 from ascento_drake.dynamics.loops import LOOP_ROWS
-from ascento_drake.dynamics.motors import torque_share
-from ascento_drake.dynamics.rolling import LATERAL, ROLLING, contact_rows
-from ascento_drake.jit.compile import part
-from ascento_drake.jit.maths import limit
-from ascento_drake.jit.records import Array, Record, clear, copy, layout
-from ascento_drake.jit.vectors import vec, vec3
-from ascento_drake.robot.model import (
+from ascento_drake.dynamics.model import (
     FRICTION_RATE,
     GRAVITY,
     HIP_JOINTS,
@@ -20,6 +14,12 @@ from ascento_drake.robot.model import (
     WHEEL_JOINTS,
     WHEELS,
 )
+from ascento_drake.dynamics.motors import torque_share
+from ascento_drake.dynamics.rolling import LATERAL, ROLLING, contact_rows
+from ascento_drake.jit.compile import part
+from ascento_drake.jit.maths import limit
+from ascento_drake.jit.records import Array, Record, clear, copy, layout
+from ascento_drake.jit.vectors import vec, vec3
 
 # The constraints and their forces: four of the loops, rolling and normal of each wheel, then one lateral.
 ROWS = LOOP_ROWS + 5

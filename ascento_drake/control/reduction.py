@@ -4,11 +4,11 @@ from ascento_drake.control.hierarchy import HIERARCHY
 from ascento_drake.control.problem import HEIGHT, ROLL, ROWS
 from ascento_drake.dynamics.equations import accelerate, factorize
 from ascento_drake.dynamics.loops import LOOP_ROWS
+from ascento_drake.dynamics.model import HIP_JOINTS, MOTOR_JOINTS, NU, U_JOINTS
 from ascento_drake.dynamics.rolling import NORMAL, ROLLING
 from ascento_drake.jit.compile import part
 from ascento_drake.jit.maths import cholesky, dot, solve_lower, solve_upper
 from ascento_drake.jit.records import Record, clear, layout
-from ascento_drake.robot.model import HIP_JOINTS, MOTOR_JOINTS, NU, U_JOINTS
 
 # Rows 0 to 3 are the responses to one N m of each motor; row 4 is the motion with no torque.
 RESPONSE = layout(du=(5, NU), F=(5, ROWS))

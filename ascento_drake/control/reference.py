@@ -2,11 +2,11 @@
 
 import math
 
+from ascento_drake.dynamics.model import GRAVITY
 from ascento_drake.estimation.estimate import heading_of
 from ascento_drake.jit.compile import part
 from ascento_drake.jit.maths import clip, limit, wrap
 from ascento_drake.jit.records import Array, Record, layout
-from ascento_drake.robot.model import GRAVITY
 
 # Height, roll and yaw each come as value, rate and acceleration.
 REFERENCE = layout(

@@ -5,13 +5,13 @@ import math
 from ascento_drake.control.phases import ACCEPTED, FOLDING, GIVEN_UP, SETTLING
 from ascento_drake.control.reference import REFERENCE
 from ascento_drake.control.whole_body import FAILED, SOLUTION
+from ascento_drake.dynamics.model import GRAVITY, MODEL
 from ascento_drake.estimation.estimate import ESTIMATE, hip_angle, tilt_of
 from ascento_drake.faults import Fault
 from ascento_drake.jit.compile import kernel, part
 from ascento_drake.jit.maths import limit, rotation_of
 from ascento_drake.jit.records import Array, Record, copy, fields, layout
 from ascento_drake.jit.vectors import vec
-from ascento_drake.robot.model import GRAVITY, MODEL
 from ascento_drake.signals import COMMAND, MEASUREMENT, STATUS
 
 SUPERVISOR = layout(

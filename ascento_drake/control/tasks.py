@@ -3,11 +3,11 @@
 from ascento_drake.control.frame import frame_axes, lump_pendulum, lumped_pitch_row, roll_angle, yaw_angle, yaw_rate
 from ascento_drake.control.problem import BALANCE_TASK, HEIGHT, ROLL, YAW
 from ascento_drake.dynamics.loops import separation_row
+from ascento_drake.dynamics.model import BASE, NU, WHEELS
 from ascento_drake.jit.compile import part
 from ascento_drake.jit.maths import basis, dot, wrap
 from ascento_drake.jit.records import Array, Record, clear
 from ascento_drake.jit.vectors import mat, put, vec
-from ascento_drake.robot.model import BASE, NU, WHEELS
 
 
 @part

@@ -9,13 +9,13 @@ from ascento_drake.control.lqr import LQR
 from ascento_drake.control.problem import WHOLE_BODY
 from ascento_drake.control.reference import PLANNER
 from ascento_drake.control.supervisor import SUPERVISOR
+from ascento_drake.description.settings import TASKS, Servo
+from ascento_drake.dynamics.model import GRAVITY, HIP_JOINTS, SHANKS, THIGHS, WHEEL_JOINTS, WHEELS
 from ascento_drake.dynamics.motors import torque_share
 from ascento_drake.estimation.estimate import ESTIMATOR
 from ascento_drake.jit.records import Array, fields, pack
-from ascento_drake.robot.model import GRAVITY, HIP_JOINTS, SHANKS, THIGHS, WHEEL_JOINTS, WHEELS
+from ascento_drake.legs.stroke import poses
 from ascento_drake.robot.robot import Robot, hip_statics
-from ascento_drake.robot.settings import TASKS, Servo
-from ascento_drake.robot.stroke import poses
 
 _VELOCITY_NOISE, _LOAD_NOISE = 0.02, 0.05  # rad/s, and the share of the weight that it may add to a load.
 _CRUISING = 0.6  # Of the wheels' top speed.

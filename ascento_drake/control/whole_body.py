@@ -21,11 +21,11 @@ from ascento_drake.control.reduction import (
 )
 from ascento_drake.control.reference import REFERENCE
 from ascento_drake.control.tasks import balance_task, height_task, roll_task, yaw_task
+from ascento_drake.dynamics.model import MODEL
 from ascento_drake.estimation.estimate import ESTIMATE
 from ascento_drake.jit.compile import kernel, part
 from ascento_drake.jit.maths import clip
 from ascento_drake.jit.records import Array, Record, clear, copy, fields, layout
-from ascento_drake.robot.model import MODEL
 
 SOLUTION = layout(
     torques=4,

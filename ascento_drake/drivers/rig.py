@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
+from ascento_drake.description.settings import overlay
 from ascento_drake.drivers.clock import Clock
 from ascento_drake.drivers.imu import Imu
 from ascento_drake.drivers.motors import Motor, MotorBus
@@ -18,7 +19,6 @@ from ascento_drake.files.schema import Place, assign_all, build, choose, plain
 from ascento_drake.resources import find
 from ascento_drake.robot.load import load_robot, make_robot
 from ascento_drake.robot.robot import Robot
-from ascento_drake.robot.settings import overlay
 
 T = TypeVar("T")
 _RUNAWAY = 0.9  # Of the model's top wheel speed. A real motor cannot pass that speed, so it is no threshold.

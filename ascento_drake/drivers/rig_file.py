@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal
 
-from ascento_drake.dynamics.world import World
 from ascento_drake.files.schema import Angle, Length, NonNegative, Point, Positive, Range, Version
+from ascento_drake.scenarios.world import World
 
 JOINTS = ("left_hip", "right_hip", "left_wheel", "right_wheel")
 Rpy = tuple[Angle, Angle, Angle]

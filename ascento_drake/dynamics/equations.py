@@ -9,13 +9,13 @@ import math
 
 from ascento_drake.dynamics.kinematics import KINEMATICS, update_kinematics
 from ascento_drake.dynamics.loops import LOOP_ROWS, loop_rows
+from ascento_drake.dynamics.model import MODEL, MOTOR_JOINTS, NU, U_JOINTS
 from ascento_drake.dynamics.open_loop import COMPOSITES, bias_forces, mass_matrix
 from ascento_drake.dynamics.rolling import LATERAL, NORMAL, contact_rows
 from ascento_drake.jit.compile import kernel, part
 from ascento_drake.jit.maths import add_scaled, cholesky, dot, solve_lower, solve_upper
 from ascento_drake.jit.records import Array, Record, copy, fields, layout
 from ascento_drake.jit.vectors import vec
-from ascento_drake.robot.model import MODEL, MOTOR_JOINTS, NU, U_JOINTS
 
 MAX_ROWS = 18  # The loops, two contacts per wheel, and an end stop per hip.
 SLIDE_SPEED = 0.01  # m/s: lateral friction is mu N tanh(v / SLIDE_SPEED).

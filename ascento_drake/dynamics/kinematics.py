@@ -1,11 +1,11 @@
 """Poses, velocities and Jacobians of the open tree, all in world axes."""
 
+from ascento_drake.dynamics.model import BASE, BODIES, JOINTS, Q_JOINTS, RODS, SHANKS, THIGHS, U_JOINTS, WHEELS
 from ascento_drake.jit.compile import part
 from ascento_drake.jit.maths import rotation_about, rotation_of, turn
 from ascento_drake.jit.records import Array, Record, layout
 from ascento_drake.jit.vectors import Vec3, cross, mat, put, vec
-from ascento_drake.robot.linkage import close_linkage
-from ascento_drake.robot.model import BASE, BODIES, JOINTS, Q_JOINTS, RODS, SHANKS, THIGHS, U_JOINTS, WHEELS
+from ascento_drake.legs.linkage import close_linkage
 
 KINEMATICS = layout(
     R=(BODIES, 3, 3),  # R_WK of each body K

@@ -1,10 +1,10 @@
 """Loop closure: the cut hinge's two points stay together in the loop's plane, which turns with the base."""
 
 from ascento_drake.dynamics.kinematics import add_wrench, point_bias, point_velocity
+from ascento_drake.dynamics.model import BASE, U_JOINTS
 from ascento_drake.jit.compile import part
 from ascento_drake.jit.records import Array, Record, clear
 from ascento_drake.jit.vectors import Vec3, cross, mat, vec, vec3
-from ascento_drake.robot.model import BASE, U_JOINTS
 
 LOOP_ROWS = 4
 

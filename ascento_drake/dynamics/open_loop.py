@@ -1,11 +1,11 @@
 """The open-loop equations of motion, M du/dt + b + g + s = S' tau."""
 
 from ascento_drake.dynamics.kinematics import add_wrench, point_bias
+from ascento_drake.dynamics.model import BASE, BODIES, GRAVITY, JOINTS, NU, Q_JOINTS, U_JOINTS
 from ascento_drake.jit.compile import part
 from ascento_drake.jit.maths import basis
 from ascento_drake.jit.records import Array, Record, clear, layout
 from ascento_drake.jit.vectors import cross, identity, mat, outer, put, vec, vec3
-from ascento_drake.robot.model import BASE, BODIES, GRAVITY, JOINTS, NU, Q_JOINTS, U_JOINTS
 
 # Each body with all that hangs from it: mass, and first and second moments about the base's origin.
 COMPOSITES = layout(mass=BODIES, moment=(BODIES, 3), inertia=(BODIES, 3, 3))

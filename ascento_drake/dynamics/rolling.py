@@ -7,11 +7,11 @@ touches at the point of a disk of radius rho - c, lowered by c along the normal.
 """
 
 from ascento_drake.dynamics.kinematics import add_wrench, point_velocity
+from ascento_drake.dynamics.model import WHEELS
 from ascento_drake.jit.compile import part
 from ascento_drake.jit.maths import norm, unit
 from ascento_drake.jit.records import Array, Record, clear
 from ascento_drake.jit.vectors import Vec3, cross, vec, vec3
-from ascento_drake.robot.model import WHEELS
 
 ROLLING, NORMAL, LATERAL = 0, 1, 2  # The order of a contact's three rows: x, z and y of the contact frame.
 

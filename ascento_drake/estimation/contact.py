@@ -3,6 +3,7 @@
 import math
 
 from ascento_drake.dynamics.kinematics import KINEMATICS, point_velocity
+from ascento_drake.dynamics.model import BASE, GRAVITY, MODEL, U_JOINTS, WHEELS
 from ascento_drake.dynamics.rolling import axle, contact_point
 from ascento_drake.estimation.estimate import ESTIMATE, ESTIMATOR, SENSING, read_sensors
 from ascento_drake.estimation.ground import (
@@ -20,7 +21,6 @@ from ascento_drake.jit.compile import kernel, part
 from ascento_drake.jit.maths import agreed, basis, clip, limit, norm, rotation_of, unit
 from ascento_drake.jit.records import Array, Record, copy, fields, layout
 from ascento_drake.jit.vectors import Vec3, cross, mat, put, vec, vec3
-from ascento_drake.robot.model import BASE, GRAVITY, MODEL, U_JOINTS, WHEELS
 from ascento_drake.signals import MEASUREMENT, STATUS
 
 CONTACT_STATE = layout(

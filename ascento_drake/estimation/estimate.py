@@ -3,12 +3,12 @@
 import math
 
 from ascento_drake.dynamics.kinematics import follow_hip, update_poses, update_velocities
+from ascento_drake.dynamics.model import BASE, HIP_JOINTS, MOTOR_JOINTS, NQ, NU, Q_JOINTS, U_JOINTS, WHEELS
 from ascento_drake.estimation.heading import HEADING, hold_heading
 from ascento_drake.jit.compile import part
 from ascento_drake.jit.maths import basis, clip, compose, limit, nearest_turn, rotation_of, unit
 from ascento_drake.jit.records import Array, Record, layout
 from ascento_drake.jit.vectors import Vec3, cross, mat, put, vec, vec3
-from ascento_drake.robot.model import BASE, HIP_JOINTS, MOTOR_JOINTS, NQ, NU, Q_JOINTS, U_JOINTS, WHEELS
 
 ESTIMATE = layout(
     time=(),

@@ -2,12 +2,12 @@
 
 import math
 
+from ascento_drake.dynamics.model import GRAVITY
 from ascento_drake.estimation.estimate import heading_of
 from ascento_drake.jit.compile import part
 from ascento_drake.jit.maths import basis, clip, limit, unit
 from ascento_drake.jit.records import Record, clear, layout
 from ascento_drake.jit.vectors import Vec3, put, vec
-from ascento_drake.robot.model import GRAVITY
 
 GROUND = layout(
     support=2,  # Each wheel's load in shares of the weight: clipped, and filtered less than `load`.

@@ -1,10 +1,10 @@
 """A Kalman filter over the IMU's velocity and the accelerometer's bias."""
 
+from ascento_drake.dynamics.model import GRAVITY
 from ascento_drake.jit.compile import part
 from ascento_drake.jit.maths import basis, limit
 from ascento_drake.jit.records import Record, clear, layout
 from ascento_drake.jit.vectors import Mat3, Vec3, put, vec
-from ascento_drake.robot.model import GRAVITY
 
 VELOCITY, BIAS, STATES = 0, 3, 6  # In world axes, and in base axes.
 FILTER = layout(x=STATES, P=(STATES, STATES))

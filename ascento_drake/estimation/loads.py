@@ -7,12 +7,7 @@ balance only says how that sum is shared, so an error that both legs have in com
 import math
 
 from ascento_drake.dynamics.kinematics import KINEMATICS, follow_hip, point_bias, point_velocity, update_velocities
-from ascento_drake.dynamics.rolling import axle
-from ascento_drake.jit.compile import part
-from ascento_drake.jit.maths import basis, limit
-from ascento_drake.jit.records import Array, Record, clear, copy, layout
-from ascento_drake.jit.vectors import Vec3, mat, put, vec
-from ascento_drake.robot.model import (
+from ascento_drake.dynamics.model import (
     BASE,
     BODIES,
     FRICTION_RATE,
@@ -24,6 +19,11 @@ from ascento_drake.robot.model import (
     U_JOINTS,
     WHEELS,
 )
+from ascento_drake.dynamics.rolling import axle
+from ascento_drake.jit.compile import part
+from ascento_drake.jit.maths import basis, limit
+from ascento_drake.jit.records import Array, Record, clear, copy, layout
+from ascento_drake.jit.vectors import Vec3, mat, put, vec
 
 LOADS_WORK = layout(
     kin=KINEMATICS,

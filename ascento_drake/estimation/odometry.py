@@ -1,6 +1,7 @@
 """The paper's estimator: the base's position and velocity from wheels that roll on level ground."""
 
 from ascento_drake.dynamics.kinematics import KINEMATICS, point_velocity
+from ascento_drake.dynamics.model import BASE, GRAVITY, MODEL, WHEELS
 from ascento_drake.dynamics.rolling import contact_point
 from ascento_drake.estimation.estimate import ESTIMATE, ESTIMATOR, SENSING, heading_of, read_sensors
 from ascento_drake.estimation.loads import LOADS_WORK, wheel_loads
@@ -9,7 +10,6 @@ from ascento_drake.jit.compile import kernel
 from ascento_drake.jit.maths import basis
 from ascento_drake.jit.records import Array, copy, fields, layout
 from ascento_drake.jit.vectors import cross, mat, put, vec, vec3
-from ascento_drake.robot.model import BASE, GRAVITY, MODEL, WHEELS
 from ascento_drake.signals import MEASUREMENT, STATUS
 
 ODOMETRY_STATE = layout(estimate=ESTIMATE, sensing=SENSING, resistance=RESISTANCE)

@@ -14,12 +14,12 @@ A wheel is blocked when that loss is large and the wheel is left with less speed
 
 import math
 
+from ascento_drake.dynamics.model import BASE, BODIES, GRAVITY, U_JOINTS, WHEEL_JOINTS, WHEELS
 from ascento_drake.dynamics.rolling import axle
 from ascento_drake.jit.compile import part
 from ascento_drake.jit.maths import basis, limit
 from ascento_drake.jit.records import Record, clear, layout
 from ascento_drake.jit.vectors import Vec3, cross, vec, vec3
-from ascento_drake.robot.model import BASE, BODIES, GRAVITY, U_JOINTS, WHEEL_JOINTS, WHEELS
 
 RESISTANCE = layout(
     loss=2,  # m/s

@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from ascento_drake.description.solids import Solid, sphere, tube
+from ascento_drake.description.transforms import pose, z_onto
+from ascento_drake.description.tree import GREY, Colour
+from ascento_drake.dynamics.model import BASE, BODIES, JOINTS, WHEELS
 from ascento_drake.jit.records import Array
-from ascento_drake.robot.model import BASE, BODIES, JOINTS, WHEELS
+from ascento_drake.legs.stroke import poses
 from ascento_drake.robot.robot import Robot
-from ascento_drake.robot.solids import Solid, sphere, tube
-from ascento_drake.robot.stroke import poses
-from ascento_drake.robot.transforms import pose, z_onto
-from ascento_drake.robot.tree import GREY, Colour
 
 Placed = tuple[int, Array, Solid, Colour | None]  # body, pose in B with all joints at zero, solid, colour
 _DARK = (0.15, 0.16, 0.19, 1.0)

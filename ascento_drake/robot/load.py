@@ -7,27 +7,27 @@ from typing import Any
 
 import numpy as np
 
+from ascento_drake.description.file import MODEL_SUFFIXES, RobotFile
+from ascento_drake.description.settings import ControlSettings, overlay
+from ascento_drake.description.transforms import apply, from_rpy
+from ascento_drake.description.tree import Parsed, Tree
+from ascento_drake.dynamics.model import BASE, MODEL, NO_TOP_SPEED
 from ascento_drake.files.kinds import read_file
 from ascento_drake.files.schema import Place, build, choose, fold, plain
+from ascento_drake.formats.parse import parse_model
+from ascento_drake.formats.parts import listed
+from ascento_drake.formats.tyres import measure_tyres
 from ascento_drake.jit.records import Array, Record, fields
+from ascento_drake.legs.arrays import body_numbers
+from ascento_drake.legs.assembly import has_stops
+from ascento_drake.legs.finding import Leg, find_legs, motors
+from ascento_drake.legs.reach import write_reach
+from ascento_drake.legs.recut import recut
+from ascento_drake.legs.stance import stand
 from ascento_drake.resources import find
-from ascento_drake.robot.arrays import body_numbers
-from ascento_drake.robot.assembly import has_stops
-from ascento_drake.robot.file import MODEL_SUFFIXES, RobotFile
-from ascento_drake.robot.formats.parts import listed
-from ascento_drake.robot.legs import Leg, find_legs, motors
-from ascento_drake.robot.model import BASE, MODEL, NO_TOP_SPEED
 from ascento_drake.robot.overrides import override
-from ascento_drake.robot.parse import parse_model
-from ascento_drake.robot.reach import write_reach
-from ascento_drake.robot.recut import recut
 from ascento_drake.robot.robot import Robot, hip_load
 from ascento_drake.robot.sanity import check_hip_limits, check_unweighed, size_of, sound_links, sound_shapes
-from ascento_drake.robot.settings import ControlSettings, overlay
-from ascento_drake.robot.stance import stand
-from ascento_drake.robot.transforms import apply, from_rpy
-from ascento_drake.robot.tree import Parsed, Tree
-from ascento_drake.robot.tyres import measure_tyres
 
 EASY_LOAD = 0.7  # By default a robot stands where its hips need at most this share of their torque.
 

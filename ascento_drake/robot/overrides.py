@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from ascento_drake.description.file import LinkEntry, LoopEntry, RobotFile
+from ascento_drake.description.solids import tensor
+from ascento_drake.description.tree import Joint, Link, Loop, Tree, matrix
 from ascento_drake.files.schema import Place, choose
-from ascento_drake.robot.assembly import has_stops
-from ascento_drake.robot.file import LinkEntry, LoopEntry, RobotFile
-from ascento_drake.robot.legs import chain, motors
+from ascento_drake.legs.assembly import has_stops
+from ascento_drake.legs.finding import chain, motors
 from ascento_drake.robot.sanity import LEAST_HIP_RANGE
-from ascento_drake.robot.solids import tensor
-from ascento_drake.robot.tree import Joint, Link, Loop, Tree, matrix
 
 
 def override(tree: Tree, file: RobotFile, place: Place) -> Tree:

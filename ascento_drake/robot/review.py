@@ -4,16 +4,16 @@ from typing import Any
 
 import numpy as np
 
+from ascento_drake.description.file import ImuEntry
+from ascento_drake.description.transforms import about, apply
+from ascento_drake.dynamics.model import BASE, GRAVITY, JOINTS, RODS, SHANKS, THIGHS, WHEEL_JOINTS, WHEELS
+from ascento_drake.formats.parts import names_an_imu
 from ascento_drake.jit.records import Array
-from ascento_drake.robot.file import ImuEntry
-from ascento_drake.robot.formats.parts import names_an_imu
+from ascento_drake.legs.finding import SIDES
+from ascento_drake.legs.linkage import planar
+from ascento_drake.legs.stroke import hinges, poses, transmission
 from ascento_drake.robot.hull import hull
-from ascento_drake.robot.legs import SIDES
-from ascento_drake.robot.linkage import planar
-from ascento_drake.robot.model import BASE, GRAVITY, JOINTS, RODS, SHANKS, THIGHS, WHEEL_JOINTS, WHEELS
 from ascento_drake.robot.robot import Robot, hip_load, hip_statics
-from ascento_drake.robot.stroke import hinges, poses, transmission
-from ascento_drake.robot.transforms import about, apply
 
 _TIGHT = 0.8  # A hip that needs more of its torque than this just to stand has little left to move with.
 _ROUND = {1.0, 10.0, 100.0, 1000.0}

@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from ascento_drake.description.file import RobotFile
+from ascento_drake.description.settings import ControlSettings, overlay
+from ascento_drake.description.solids import lump
+from ascento_drake.description.tree import Parsed
+from ascento_drake.dynamics.model import BODIES, GRAVITY, HIP_JOINTS, MODEL, Q_JOINTS, WHEEL_JOINTS, WHEELS
 from ascento_drake.files.schema import Place
 from ascento_drake.jit.records import Array, Record, fields
-from ascento_drake.robot.file import RobotFile
-from ascento_drake.robot.model import BODIES, GRAVITY, HIP_JOINTS, MODEL, Q_JOINTS, WHEEL_JOINTS, WHEELS
-from ascento_drake.robot.settings import ControlSettings, overlay
-from ascento_drake.robot.solids import lump
-from ascento_drake.robot.stroke import leg_angles, poses
-from ascento_drake.robot.tree import Parsed
+from ascento_drake.legs.stroke import leg_angles, poses
 
 
 @dataclass(frozen=True, eq=False, repr=False)

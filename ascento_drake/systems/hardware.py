@@ -8,8 +8,8 @@ from pydrake.systems.framework import EventStatus
 
 from ascento_drake.drivers.devices import Devices
 from ascento_drake.drivers.ticker import Ticker
+from ascento_drake.dynamics.model import GRAVITY, MOTOR_JOINTS
 from ascento_drake.jit.records import pack, size
-from ascento_drake.robot.model import GRAVITY, MOTOR_JOINTS
 from ascento_drake.signals import MEASUREMENT, TORQUES
 from ascento_drake.systems.block import Leaf, weakly
 from ascento_drake.systems.naming import named

@@ -34,13 +34,13 @@ from pydrake.multibody.tree import (
 from pydrake.systems.framework import Diagram, DiagramBuilder
 from pydrake.systems.primitives import MatrixGain
 
-from ascento_drake.dynamics import staging
-from ascento_drake.dynamics.ground import FLOOR, lift, piece_at, piece_count
-from ascento_drake.dynamics.world import World
+from ascento_drake.dynamics.model import BASE, GRAVITY, HIP_JOINTS, MODEL, MOTOR_JOINTS, WHEELS
 from ascento_drake.jit.records import Array, Record, fields, size, span
-from ascento_drake.robot.model import BASE, GRAVITY, HIP_JOINTS, MODEL, MOTOR_JOINTS, WHEELS
+from ascento_drake.plant import staging
+from ascento_drake.plant.ground import FLOOR, lift, piece_at, piece_count
 from ascento_drake.robot.robot import Robot
-from ascento_drake.runs.scenario import settle
+from ascento_drake.scenarios.scenario import settle
+from ascento_drake.scenarios.world import World
 from ascento_drake.signals import FORCE, TRUTH
 from ascento_drake.systems.block import Leaf, weakly
 from ascento_drake.systems.hold import TickHold

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from pydrake.systems.framework import Diagram, DiagramBuilder, EventStatus
 
-from ascento_drake.dynamics import staging
-from ascento_drake.dynamics.devices import MOTORS, SENSOR_STATE, drive_motors, push_force, sense
-from ascento_drake.dynamics.step import STEP_WORK, STEPPING, step_plant
-from ascento_drake.dynamics.world import World
 from ascento_drake.jit.records import blank, fields, pack, size
+from ascento_drake.plant import staging
+from ascento_drake.plant.devices import MOTORS, SENSOR_STATE, drive_motors, push_force, sense
+from ascento_drake.plant.step import STEP_WORK, STEPPING, step_plant
 from ascento_drake.robot.robot import Robot
-from ascento_drake.runs.scenario import settle
+from ascento_drake.scenarios.scenario import settle
+from ascento_drake.scenarios.world import World
 from ascento_drake.signals import FORCE, MEASUREMENT, TORQUES, TRUTH
 from ascento_drake.systems.block import Block, Leaf, weakly
 from ascento_drake.systems.naming import named

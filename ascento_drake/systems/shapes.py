@@ -7,13 +7,13 @@ from pydrake.common import MemoryFile
 from pydrake.geometry import Box, Capsule, Convex, Cylinder, Ellipsoid, InMemoryMesh, Mesh, Sphere
 from pydrake.math import RigidTransform, RotationMatrix
 
+from ascento_drake.description.solids import Solid
+from ascento_drake.description.tree import Colour
+from ascento_drake.dynamics.model import JOINTS
 from ascento_drake.jit.records import Record
+from ascento_drake.legs.stroke import poses
 from ascento_drake.robot.hull import appearance, hull
-from ascento_drake.robot.model import JOINTS
 from ascento_drake.robot.robot import Robot
-from ascento_drake.robot.solids import Solid
-from ascento_drake.robot.stroke import poses
-from ascento_drake.robot.tree import Colour
 
 _CREASE = 0.5  # rad: a mesh is shaded smoothly across edges that bend less than this.
 

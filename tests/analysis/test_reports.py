@@ -6,9 +6,9 @@ import json
 import numpy as np
 import pytest
 
-from ascento_drake.runs.speed import soak
-from ascento_drake.runs.speed.ticks import time_cascade, time_ticks
-from ascento_drake.runs.trials import Subject, sharpest_curve
+from analysis.speed import soak
+from analysis.speed.ticks import time_cascade, time_ticks
+from ascento_drake.simulation.trials import Subject, sharpest_curve
 from tests.support import ROOT, both_plants, python, record
 
 
@@ -45,7 +45,7 @@ def test_the_benchmark_times_every_stage_of_every_tick(robot):
 
 def test_placo_gets_the_same_robot(robot):
     pytest.importorskip("placo", reason="This test needs the extra `benchmark`.")
-    from ascento_drake.runs.speed.peer import Peer
+    from analysis.speed.peer import Peer
 
     run, peer = (
         record(

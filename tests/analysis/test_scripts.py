@@ -9,7 +9,7 @@ import pytest
 from scipy.io import loadmat
 
 from ascento_drake import load_robot
-from ascento_drake.runs.study import attraction, stability
+from ascento_drake.studies import attraction, stability
 from tests.support import ROOT, python
 
 

@@ -4,7 +4,7 @@ import re
 import pytest
 
 from ascento_drake.cli.new import CHOICES, SIZES
-from ascento_drake.robot.design import Design
+from ascento_drake.generator.design import Design
 from tests.support import ROOT
 
 MINI = (ROOT / "models/mini.yaml").read_text()

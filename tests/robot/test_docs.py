@@ -5,7 +5,7 @@ import re
 import shlex
 import shutil
 
-from ascento_drake.robot import file
+from ascento_drake.description import file
 from tests.support import ROOT
 
 

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from ascento_drake import load_robot
-from ascento_drake.robot.generate import random_design, random_robot
+from ascento_drake.generator.generate import random_design, random_robot
+from ascento_drake.legs.stroke import hinges
 from ascento_drake.robot.review import dead_points, review
-from ascento_drake.robot.stroke import hinges
 from tests.support import python, record, simulate
 
 

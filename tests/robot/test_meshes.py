@@ -5,8 +5,8 @@ import pytest
 import trimesh
 
 from ascento_drake import build_multibody_plant, build_viewer, load_robot
+from ascento_drake.dynamics.model import BODIES
 from ascento_drake.robot.hull import appearance, hull
-from ascento_drake.robot.model import BODIES
 from tests.robot.exports import Export
 
 BOX = trimesh.creation.box([0.2, 0.1, 0.08])

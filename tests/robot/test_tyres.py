@@ -7,8 +7,8 @@ import pytest
 import trimesh
 
 from ascento_drake import load_robot
+from ascento_drake.legs.stroke import poses
 from ascento_drake.robot.load import robot_from_dict, robot_to_dict
-from ascento_drake.robot.stroke import poses
 from tests.robot.exports import RADIUS, SIDES, Export, physique, rpy, text, turn
 
 TRACK = 0.26  # Between the wheels' joints, and between their centres of mass.

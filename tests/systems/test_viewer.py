@@ -5,11 +5,11 @@ import pytest
 from pydrake.geometry import Box, GeometryInstance, ProximityProperties, SceneGraph
 
 from ascento_drake import TRUTH, build_viewer, load_robot, load_scenario
-from ascento_drake.dynamics import staging
-from ascento_drake.dynamics.ground import piece_at, piece_count
 from ascento_drake.jit.records import pack
-from ascento_drake.systems.camera import Follow
+from ascento_drake.plant import staging
+from ascento_drake.plant.ground import piece_at, piece_count
 from ascento_drake.systems.shapes import piece_shape
+from ascento_drake.viewing.camera import Follow
 from tests.robot.exports import Export, swap
 
 

@@ -1,0 +1,69 @@
+"""The emulator in a process of its own."""
+
+import gc
+import select
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+from ascento_drake.deploy.child import Child, Line
+from ascento_drake.deploy.emulator import Emulator
+from ascento_drake.drivers.rig import Rig, make_rig
+from ascento_drake.drivers.rig_file import RigFile
+from ascento_drake.jit.records import Array
+
+_AFTERMATH = 1.0  # s for which the devices run on once the host has gone.
+
+
+class EmulatorProcess(Child):
+    """Stands in for an `Emulator`. It starts in the background: `connect` waits for it."""
+
+    def __init__(self, rig: Rig) -> None:
+        super().__init__(__name__, rig.file, rig.path)
+
+    def connect(self) -> dict[str, dict[str, str]]:
+        return self.answer()
+
+    def advance(self, time: float) -> None:
+        self._call("advance", time)
+
+    def hold(self, q: Array) -> None:
+        self._call("hold", q)
+
+    def report(self) -> dict[str, Any]:
+        return self._call("report")
+
+    def _call(self, *request: Any) -> Any:
+        self.post(request)
+        return self.answer()[0]
+
+
+def serve(line: Line, file: RigFile, path: Path) -> None:
+    emulator = Emulator(make_rig(file, path))
+    period, free = emulator.robot.period, emulator.settings.timing == "free"
+    gc.freeze()
+    line.post(emulator.connections)
+    start = time.monotonic()
+    while line.alive:
+        if free:  # Like real devices, these keep their own time, and answer as soon as they are spoken to.
+            ports = [bus for bus, _ in emulator.buses.values() if bus.plugged_in]
+            select.select([line.socket, *ports], [], [], period - (time.monotonic() - start) % period)
+            emulator.advance(time.monotonic() - start)
+        for name, *arguments in line.take() if free else filter(None, [line.get()]):
+            line.post([getattr(emulator, name)(*arguments)])
+    _run_on(emulator)
+
+
+def _run_on(emulator: Emulator) -> None:
+    """Shows what becomes of motors that the host has left on."""
+    gone = emulator.time
+    emulator.advance(gone)
+    if emulator.limp_since is not None:
+        return
+    while emulator.limp_since is None and emulator.time < gone + _AFTERMATH:
+        emulator.advance(emulator.time + emulator.robot.period)
+    outcome = "They still have torque."
+    if emulator.limp_since is not None:
+        outcome = f"Their watchdogs tripped after {1e3 * (emulator.limp_since - gone):.0f} ms."
+    print(f"emulator: the loop has gone and left motors on. {outcome}", file=sys.stderr)

@@ -1,0 +1,1 @@
+"""Internal: what a robot file and its model say, as plain data."""

@@ -1,0 +1,1 @@
+"""Internal: readers of URDF, SDFormat and MJCF."""

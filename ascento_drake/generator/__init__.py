@@ -1,0 +1,1 @@
+"""Internal: robots from link lengths, and random ones."""

@@ -1,0 +1,1 @@
+"""Internal: the legs' geometry, from their hinges to a stroke."""

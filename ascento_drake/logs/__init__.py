@@ -1,0 +1,1 @@
+"""Internal: recordings, and the files that hold them."""

@@ -1,0 +1,93 @@
+"""Draws the closed loop: its eigenvalues and loop gains, the map of its margins, and its region of attraction."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ascento_drake.pictures.figures import new_figure, save_figure
+from ascento_drake.studies.margins import CHANNELS
+from ascento_drake.studies.stability import Verdict
+
+# Per margin: its title, its value in those units, and the least that is usually asked for.
+_MAPS = [
+    ("gain margin (dB)", lambda margins: margins.gain, 6.0),
+    ("phase margin (degrees)", lambda margins: margins.phase, 30.0),
+    ("delay margin (ms)", lambda margins: 1e3 * margins.delay, 15.0),
+]
+_LAWS = {"whole_body": ("whole-body controller", "C0"), "baseline": ("baseline", "C1")}
+
+
+def _eigenvalues(axis: Any, verdict: Verdict, period: float) -> None:
+    """As rates: on the unit circle they would all sit at 1."""
+    rates = np.log([value for value, _ in verdict.modes if abs(value) > 0.05]) / period
+    for chosen, color in ((rates.real < 0.0, "C0"), (rates.real >= 0.0, "C3")):
+        axis.plot(rates[chosen].real, rates[chosen].imag, "x", color=color, markeredgewidth=1.5)
+    axis.set_xscale("symlog", linthresh=0.1, linscale=0.5)
+    axis.set_yscale("symlog", linthresh=1.0, linscale=0.5)
+    right = max(1.0, 3.0 * rates.real.max(initial=0.0))
+    axis.axvspan(0.0, right, color="C3", alpha=0.07)
+    axis.set_xlim(right=right)
+    axis.set(xlabel="real (1/s)", ylabel="imaginary (rad/s)", title="closed-loop eigenvalues z, as log(z) / period")
+
+
+def plot_loop(verdict: Verdict, period: float, title: str, path: Path) -> None:
+    figure, ((magnitude, nyquist), (phase, plane)) = new_figure(2, 2, (11.0, 7.5))
+    shown = verdict.omega > 0.1
+    for index, name in enumerate(name for name in CHANNELS if name in verdict.gains):
+        L, omega = verdict.gains[name][shown, 0], verdict.omega[shown]
+        style = {"color": f"C{index}", "label": name}
+        size, angle = 20.0 * np.log10(np.abs(L) + 1e-12), np.degrees(np.unwrap(np.angle(L)))
+        crossover = np.flatnonzero(size > 0.0).max(initial=0)
+        magnitude.semilogx(omega, size, **style)
+        phase.semilogx(omega, angle - 360.0 * np.round((angle[crossover] + 180.0) / 360.0), **style)
+        nyquist.plot(L.real, L.imag, **style)
+    magnitude.axhline(0.0, color="0.3", linewidth=0.8)
+    magnitude.set(ylabel="gain (dB)", ylim=(-50, 60), title="loop gain at the motors, with the other loops closed")
+    phase.axhline(-180.0, color="0.3", linewidth=0.8)
+    phase.set(xlabel="frequency (rad/s)", ylabel="phase (degrees)", ylim=(-405, 45), yticks=range(-360, 1, 90))
+    phase.sharex(magnitude)
+    circle = np.exp(2j * np.pi * np.linspace(0.0, 1.0, 100))
+    nyquist.plot(circle.real, circle.imag, ":", color="0.5", linewidth=0.8)
+    nyquist.plot(-1.0, 0.0, "k+", markersize=12)
+    nyquist.set(xlim=(-4.6, 1.6), ylim=(-2.4, 1.4), aspect="equal", xlabel="real", ylabel="imaginary")
+    nyquist.set_title("Nyquist plot, positive frequencies")
+    if verdict.gains:
+        magnitude.legend()
+    _eigenvalues(plane, verdict, period)
+    figure.suptitle(f"{title}: {'stable' if verdict.stable else 'unstable'}")
+    save_figure(figure, path, dpi=80)
+
+
+def plot_map(verdicts: list[Verdict], title: str, path: Path) -> None:
+    heights, speeds = sorted({v.height for v in verdicts}), sorted({v.speed for v in verdicts})
+    figure, axes = new_figure(1, len(_MAPS), (12.0, 3.9), sharey=True)
+    for axis, (name, value, wanted) in zip(axes, _MAPS, strict=True):
+        cells = np.zeros((len(heights), len(speeds)))
+        for verdict in verdicts:
+            row, column = heights.index(verdict.height), speeds.index(verdict.speed)
+            cells[row, column] = np.nan if verdict.on_stop else min(value(verdict.margins), 1e9)
+            text = f"{value(verdict.margins):.1f}" if verdict.stable else "on a stop" if verdict.on_stop else "unstable"
+            axis.text(column, row, text, ha="center", va="center", fontsize=None if verdict.stable else "small")
+        axis.imshow(cells, cmap="RdBu", vmin=-0.6 * wanted, vmax=2.6 * wanted, origin="lower", aspect="auto", alpha=0.7)
+        axis.grid(False)
+        axis.set_xticks(range(len(speeds)), [f"{speed:g}" for speed in speeds])
+        axis.set(xlabel="speed (m/s)", title=f"{name}: red below {wanted:g}")
+    axes[0].set_yticks(range(len(heights)), [f"{height:.3f}" for height in heights])
+    axes[0].set_ylabel("height (m)")
+    figure.suptitle(f"{title}: margins for a change of all four motors alike")
+    save_figure(figure, path, dpi=80)
+
+
+def plot_regions(regions: dict[str, list[tuple[float, float]]], fall_angle: float, title: str, path: Path) -> None:
+    figure, axis = new_figure(1, 1, (6.5, 4.8))
+    for law, points in regions.items():
+        (label, color), (pitch, rate) = _LAWS[law], np.transpose([*points, points[0]])
+        axis.fill(pitch, rate, color=color, alpha=0.15)
+        axis.plot(pitch, rate, ".-" if law == "whole_body" else ".--", color=color, label=label)
+    axis.axvline(fall_angle, color="0.4", linestyle=":", label="the supervisor's fall angle")
+    axis.axvline(-fall_angle, color="0.4", linestyle=":")
+    axis.set(xlabel="pitch at the start (rad)", ylabel="pitch rate at the start (rad/s)")
+    axis.set_title(f"{title}:\nthe starts from which it recovers")
+    axis.legend(loc="lower left", fontsize="small")
+    save_figure(figure, path, dpi=80)

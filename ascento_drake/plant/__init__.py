@@ -1,0 +1,1 @@
+"""Internal: the simulated robot's time step, ground and devices."""

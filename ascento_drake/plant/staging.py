@@ -1,0 +1,203 @@
+"""Turns a `World` into the arrays that the plants and simulated devices take."""
+
+import dataclasses
+import math
+
+import numpy as np
+from pydrake.math import RotationMatrix
+
+from ascento_drake.description.solids import lump
+from ascento_drake.dynamics.model import BASE, GRAVITY, MODEL, NU, RODS, SHANKS, THIGHS, U_JOINTS, WHEEL_JOINTS, WHEELS
+from ascento_drake.jit.records import Array, fields, pack
+from ascento_drake.plant.devices import MOTORS, PUSH, SENSORS
+from ascento_drake.plant.ground import PIECE, lift, nearest_surface, piece_count
+from ascento_drake.robot.robot import Robot, hip_statics
+from ascento_drake.scenarios.world import Motors, Platform, Rough, Side, World
+from ascento_drake.signals import TRUTH
+
+_WIDE = 8.0  # m: half the width of a platform under both wheels.
+_FILM = 2e-4  # m: a flat patch lies this much above the floor, so that it is what a wheel touches.
+_BUMP_RADIUS = 13.0  # In bump heights. It makes a bump ten times as long as it is high.
+_BUMPS, _BIASES = 1, 2  # Independent random streams of one seed.
+_FRICTION = 0.02, 0.004  # Of hips and wheels, where neither scenario nor robot file gives any.
+
+
+def true_model(robot: Robot, world: World) -> Array:
+    """The model of the simulated robot: the controller's, with the mismatch and the payload."""
+    vector = robot.vector.copy()
+    model, off = fields(vector, MODEL), world.mismatch
+    for bodies, factor in (
+        ([BASE], off.base_mass),
+        ([*THIGHS, *SHANKS, *RODS], off.leg_mass),
+        ([*WHEELS], off.wheel_mass),
+    ):
+        model.mass[bodies] *= factor
+        model.inertia[bodies] *= factor
+    model.stiffness *= off.spring
+    model.damping[list(WHEEL_JOINTS)] += 0.0 if world.ideal else world.motors.wheel_drag
+    model.com[BASE] += off.com
+    if world.payload.mass:
+        model.mass[BASE], model.com[BASE], model.inertia[BASE] = lump(
+            np.array([model.mass[BASE], world.payload.mass]),
+            model.com[BASE] + np.array([(0.0, 0.0, 0.0), world.payload.offset]),
+            model.inertia[BASE][None],
+        )
+    return vector
+
+
+def _pitched(angle: float) -> Array:
+    """The rotation whose x axis rises by an angle."""
+    return RotationMatrix.MakeYRotation(-angle).matrix()
+
+
+def _lane(side: Side, robot: Robot) -> tuple[float, float]:
+    """The middle and the half width of a strip under one wheel or both.
+
+    It keeps clear of the other wheel, which in the MultibodyPlant is as wide as it is high.
+    """
+    track = robot.track
+    edge = float(np.clip(2.0 * robot.wheel_radius - 0.5 * track, 0.1 * track, 0.35 * track))
+    return (0.0, _WIDE) if side == "both" else ((1.0 if side == "left" else -1.0) * (edge + 0.8 * track), 0.8 * track)
+
+
+def _slab(a: tuple[float, float], b: tuple[float, float], depth: float, lane: tuple[float, float]) -> dict:
+    """A box whose top runs from a to b, both (x, z)."""
+    R = _pitched(math.atan2(b[1] - a[1], b[0] - a[0]))
+    top = np.array([0.5 * (a[0] + b[0]), lane[0], 0.5 * (a[1] + b[1])])
+    return {"R": R, "p": top - 0.5 * depth * R[:, 2], "half": (0.5 * math.dist(a, b), lane[1], 0.5 * depth)}
+
+
+def _profile(platform: Platform) -> tuple[Array, tuple[float, ...]]:
+    """x and z of its four corners."""
+    height = max(platform.height, _FILM)
+    return platform.start + np.cumsum([0.0, platform.ramp_up, platform.length, platform.ramp_down]), (
+        0.0,
+        height,
+        height,
+        0.0,
+    )
+
+
+def _level(platforms: tuple[Platform, ...], x: float) -> float:
+    return max((float(np.interp(x, *_profile(p))) for p in platforms if p.side == "both"), default=0.0)
+
+
+def _platform(platform: Platform, robot: Robot) -> list[dict]:
+    (x, z), lane = _profile(platform), _lane(platform.side, robot)
+    corners = list(zip(x, z, strict=True))
+    slabs = [_slab(corners[i], corners[i + 1], z[1] + 0.05, lane) for i in range(3) if x[i + 1] > x[i]]
+    return slabs if platform.friction is None else [slab | {"friction": platform.friction} for slab in slabs]
+
+
+def _bumps(rough: Rough, platforms: tuple[Platform, ...], track: float, seed: int) -> list[dict]:
+    """Each is a buried capsule that lies across one wheel's track and tapers off towards the other's."""
+    random, bumps = np.random.default_rng([seed, _BUMPS]), []
+    for lane in (-1.0, 1.0):
+        x = rough.start + random.uniform(0.0, rough.spacing)
+        while x < rough.start + rough.length:
+            height = rough.height * random.uniform(0.5, 1.0)
+            radius, half_width = _BUMP_RADIUS * height, 1.5 * track
+            centre = (x, lane * (0.4 * track + half_width), _level(platforms, x) + height - radius)
+            bumps.append({"p": centre, "half": (0.0, half_width, 0.0), "radius": radius})
+            x += rough.spacing * random.uniform(0.5, 1.5)
+    return bumps
+
+
+def ground_pieces(robot: Robot, world: World) -> Array:
+    """All pieces in the layout PIECE, one after the other, the floor first."""
+    ground = world.ground
+    pieces: list[dict] = [{}]
+    for platform in ground.platforms:
+        pieces += _platform(platform, robot)
+    if ground.plank:
+        reach = 2.5 * robot.standing_height
+        pieces.append(_slab((-reach, _FILM), (reach, _FILM), 0.02, _lane(ground.plank.side, robot)) | {"moves": 1.0})
+    if ground.rough:
+        pieces += _bumps(ground.rough, ground.platforms, robot.track, world.seed)
+    tilt, plain = _pitched(ground.slope), {"R": np.eye(3), "p": np.zeros(3), "friction": ground.friction}
+    pieces = [plain | piece for piece in pieces]
+    return np.concatenate([pack(PIECE, **piece | {"R": tilt @ piece["R"], "p": tilt @ piece["p"]}) for piece in pieces])
+
+
+def plank_motion(world: World) -> Array:
+    return np.ravel(world.ground.plank.heights if world.ground.plank else (0.0, 0.0)).astype(float)
+
+
+def initial_truth(robot: Robot, world: World) -> Array:
+    """The robot at its start, lowered until a wheel touches, and rolling without slip."""
+    start, r = world.start, robot.wheel_radius
+    height = float(np.clip(start.height or robot.standing_height, *robot.height_range))
+    q, u = robot.standing_pose(height, start.heading, start.pitch), np.zeros(NU)
+    ahead, left = (np.array([np.cos(a), np.sin(a), 0.0]) for a in (start.heading, start.heading + np.pi / 2))
+    u[:3], u[3:6] = (
+        start.speed * ahead + start.pitch_rate * np.cross(left, q[:3] - (0, 0, r)),
+        start.pitch_rate * left,
+    )
+    for wheel in WHEELS:
+        u[U_JOINTS + wheel - 1] = robot.model.sense[wheel] * (start.speed / r - start.pitch_rate)
+    pieces, raised = ground_pieces(robot, world), lift(plank_motion(world), 0.0)[0]
+    level = 25.0 if len(pieces) > len(pack(PIECE)) else r
+    for _ in range(100):  # Each pass lowers the hubs by their distance from the ground.
+        hubs = [sign * 0.5 * robot.track * left + (0.0, 0.0, level) for sign in (1, -1)]
+        nearest = [(hub, *nearest_surface(pieces, i, raised, hub)) for hub in hubs for i in range(piece_count(pieces))]
+        gap = min(n @ (hub - point) for hub, point, n in nearest) - r
+        level -= gap
+        if abs(gap) < 1e-9:
+            break
+    q[2] += level - r
+    return pack(TRUTH, q=q, u=u)
+
+
+def substeps(robot: Robot, world: World) -> int:
+    """Plant steps per tick. Drake's contact solver is of first order and needs the shorter step."""
+    step = world.time_step or (0.0025 if world.plant == "constrained" else 0.00125)
+    return math.ceil(robot.period / step - 1e-9)
+
+
+def motor_settings(robot: Robot, world: World) -> Array:
+    motors = Motors(0.0, 0.0, gain=world.motors.gain) if world.ideal else world.motors
+    ticks = robot.period / max(motors.lag, 1e-12)
+    levers = np.r_[np.abs(hip_statics(robot, robot.standing_height)[0]), robot.wheel_radius, robot.wheel_radius]
+    loads, declared = 0.5 * robot.mass * GRAVITY * levers, robot.model.motor_friction
+    guessed = 0.0 if world.ideal else np.repeat(_FRICTION, 2)
+    given = np.repeat(np.array([motors.hip_friction, motors.wheel_friction], float), 2)  # None becomes NaN.
+    speeds = np.repeat([motors.hip_speed or 0.0, motors.wheel_speed or 0.0], 2)
+    return pack(
+        MOTORS,
+        torque_limit=robot.torque_limits,
+        friction=np.select([given >= 0.0, declared > 0.0], [given * loads, declared], guessed * loads),
+        gain=motors.gain,
+        top_speed=np.where(speeds > 0.0, speeds, robot.model.top_speed),
+        corner=robot.model.corner if motors.corner_speed is None else motors.corner_speed,
+        delay=round(motors.delay / robot.period, 9),
+        decay=math.exp(-ticks),
+        mean_decay=-math.expm1(-ticks) / ticks if motors.lag else 0.0,
+    )
+
+
+def sensor_settings(robot: Robot, world: World) -> Array:
+    levels = {name: 0.0 if world.ideal else level for name, level in dataclasses.asdict(world.sensors).items()}
+    random, counts = np.random.default_rng([world.seed, _BIASES]), levels.pop("encoder_counts")
+    return pack(
+        SENSORS,
+        period=robot.period,
+        seed=world.seed,
+        R_BI=robot.model.R_BI,
+        quaternion_BI=RotationMatrix(robot.model.R_BI).ToQuaternion().wxyz(),
+        p_BI=robot.model.p_BI,
+        encoder_step=math.tau / counts if counts else 0.0,
+        **{name: level * random.normal(size=3) if name.endswith("bias") else level for name, level in levels.items()},
+    )
+
+
+def push_table(world: World) -> Array:
+    pushes = [
+        pack(
+            PUSH,
+            time=p.time,
+            duration=p.duration,
+            impulse=p.impulse * np.array([np.cos(p.direction), np.sin(p.direction), 0]),
+        )
+        for p in world.pushes
+    ]
+    return np.ravel(pushes).astype(float)

@@ -1,0 +1,182 @@
+"""The constrained plant's time step.
+
+A midpoint rule, second order in smooth motion. Each stage asks that the constraints' velocities end the
+step at zero, which also makes a touch-down an inelastic impact. The positions are then projected back.
+"""
+
+from ascento_drake.dynamics.equations import EQUATIONS, MAX_ROWS, accelerate, applied_force, factorize, update_equations
+from ascento_drake.dynamics.kinematics import add_wrench, advance, update_poses
+from ascento_drake.dynamics.loops import LOOP_ROWS, loop_gap
+from ascento_drake.dynamics.model import BASE, HIP_JOINTS, MODEL, NQ, NU, U_JOINTS
+from ascento_drake.dynamics.rolling import LATERAL, NORMAL, ROLLING, contact_point, contact_rows
+from ascento_drake.jit.compile import kernel, part
+from ascento_drake.jit.maths import add_scaled, cholesky, dot, solve_lower, solve_upper
+from ascento_drake.jit.records import Array, Record, clear, copy, fields, layout
+from ascento_drake.jit.vectors import put, vec, vec3
+from ascento_drake.plant.contacts import ACTIVE, FORCES, find_contacts, find_stops, solve_forces, stop_gap, stop_row
+from ascento_drake.plant.ground import lift, piece_at, wheel_gap
+from ascento_drake.signals import TRUTH
+
+STEPPING = layout(period=(), substeps=())
+STEP_WORK = layout(
+    eq=EQUATIONS,
+    active=ACTIVE,
+    forces=FORCES,
+    torques=4,
+    push=3,
+    violation=MAX_ROWS,  # The constraints' velocities at the step's start.
+    error=MAX_ROWS,
+    q=NQ,
+    u=NU,
+    du=NU,
+)
+_LYING = 0.1  # The plant has no body contact, so it stands still once the base's z axis is this flat.
+
+
+@part
+def _add_rows(model: Record, pieces: Array, raised: float, work: Record) -> int:
+    """The rows of the active contacts and stops. Returns the number of rows in all."""
+    eq, active = work.eq, work.active
+    for i in range(active.contact_count):
+        contact = active.contacts[i]
+        n = wheel_gap(model, eq.kin, contact.side, pieces, contact.piece, raised)[1]
+        contact_rows(model, eq.kin, contact.side, n, eq.W, eq.drift, LOOP_ROWS + 3 * i)
+    for i in range(active.stop_count):
+        row, stop = stop_row(active, i), active.stops[i]
+        clear(eq.W[row])
+        eq.W[row, U_JOINTS + HIP_JOINTS[stop.side]], eq.drift[row] = 1.0 - 2.0 * stop.end, 0.0
+    return stop_row(active, active.stop_count)
+
+
+@part
+def _measure_violation(pieces: Array, ground_speed: float, u: Array, rows: int, work: Record) -> None:
+    for row in range(rows):
+        work.violation[row] = dot(work.eq.W[row], u)
+        contact = (row - LOOP_ROWS) // 3
+        if 0 <= contact < work.active.contact_count:
+            # A contact row starts with its direction in the world.
+            moves = piece_at(pieces, work.active.contacts[contact].piece).moves
+            work.violation[row] -= moves * ground_speed * work.eq.W[row, 2]
+
+
+@part
+def _solve_stage(model: Record, rows: int, dt: float, tolerance: float, work: Record) -> None:
+    """work.du and the forces, from the equations in work.eq."""
+    eq, forces = work.eq, work.forces
+    factorize(eq, rows)
+    applied_force(eq, work.torques, work.du)
+    add_wrench(model, eq.kin, BASE, vec(eq.kin.com[BASE]), vec(work.push), vec3(0.0, 0.0, 0.0), work.du)
+    solve_lower(eq.L, work.du, NU)
+    for row in range(rows):
+        forces.free[row] = dot(eq.Y[row], work.du) + eq.drift[row] + work.violation[row] / dt
+    copy(forces.D[:rows], eq.D)
+    solve_forces(work.active, forces, dt, tolerance * eq.M[0, 0])
+    accelerate(eq, rows, forces.F, work.du)
+
+
+@part
+def _position_errors(model: Record, pieces: Array, raised: float, q: Array, rows: int, work: Record) -> float:
+    """Sets up D x = -error for the loops and for whatever carries load or overlaps. Returns the largest error."""
+    eq, active, D, worst = work.eq, work.active, work.forces.D, 0.0
+    update_poses(model, q, eq.kin)
+    copy(D[:rows], eq.D)
+    for row in range(rows):
+        contact, kind = divmod(row - LOOP_ROWS, 3)
+        if row < LOOP_ROWS:
+            gap, held = loop_gap(model, eq.kin, row), True
+        elif contact >= active.contact_count:
+            stop = active.stops[row - stop_row(active, 0)]
+            gap = stop_gap(model, q, stop.side, stop.end)
+            held = gap < 0.0 or work.forces.F[row] > 0.0
+        elif kind == NORMAL:
+            touch = active.contacts[contact]
+            gap = wheel_gap(model, eq.kin, touch.side, pieces, touch.piece, raised)[0]
+            held = gap < 0.0 or work.forces.F[row] > 0.0
+        else:
+            gap, held = 0.0, False
+        work.error[row] = -gap if held else 0.0
+        D[row, row] *= 1.0 + 1e-9 if held else 1e30
+        worst = max(worst, abs(work.error[row]))
+    return worst
+
+
+@part
+def _project(model: Record, pieces: Array, raised: float, q: Array, rows: int, work: Record) -> None:
+    """Closes the gaps by the move of least kinetic metric, with the midpoint's Jacobians."""
+    for _ in range(5):
+        error = _position_errors(model, pieces, raised, q, rows, work)
+        cholesky(work.forces.D, rows)
+        solve_lower(work.forces.D, work.error, rows)
+        solve_upper(work.forces.D, work.error, rows)
+        clear(work.du)
+        accelerate(work.eq, rows, work.error, work.du)
+        advance(q, work.du, 1.0)
+        if error < 1e-6:
+            break
+
+
+@part
+def _substep(model: Record, pieces: Array, motion: Array, dt: float, state: Record, work: Record) -> None:
+    q, u, rows = state.q, state.u, 0
+    for stage in range(2):
+        copy(work.q, q)
+        copy(work.u, u)
+        if stage == 1:
+            add_scaled(work.u, 0.25 * dt, work.du)
+            advance(work.q, work.u, 0.5 * dt)
+            add_scaled(work.u, 0.25 * dt, work.du)
+        update_equations(model, work.q, work.u, work.eq)
+        ground = lift(motion, state.time + 0.5 * stage * dt)
+        if stage == 0:
+            find_contacts(model, work.eq.kin, pieces, ground, dt, work.active)
+            find_stops(model, q, u, dt, work.active)
+        rows = _add_rows(model, pieces, ground[0], work)
+        if stage == 0:
+            _measure_violation(pieces, lift(motion, state.time + dt)[1], u, rows, work)
+            clear(work.forces.F)
+        _solve_stage(model, rows, dt, 1e-10 if stage == 1 else 1e-5, work)
+    add_scaled(u, 0.5 * dt, work.du)
+    advance(q, u, dt)
+    add_scaled(u, 0.5 * dt, work.du)
+    state.time += dt
+    _project(model, pieces, lift(motion, state.time)[0], q, rows, work)
+
+
+@part
+def _add_contact_forces(model: Record, share: float, state: Record, work: Record) -> None:
+    for i in range(work.active.contact_count):
+        contact, first = work.active.contacts[i], LOOP_ROWS + 3 * i
+        force = vec(state.contact_force[contact.side])
+        for row in (first + ROLLING, first + NORMAL, first + LATERAL):
+            force = force + (share * work.forces.F[row]) * vec(work.eq.W[row])
+        put(state.contact_force[contact.side], force)
+        put(state.contact_point[contact.side], contact_point(model, work.eq.kin, contact.side, vec(contact.normal)))
+
+
+@kernel
+def step_plant(
+    robot: Array,
+    stepping: Array,
+    pieces: Array,
+    motion: Array,
+    scratch: Array,
+    torques: Array,
+    push: Array,
+    truth: Array,
+    next_truth: Array,
+) -> None:
+    """One period with the torques, and the push at the base's centre of mass, held."""
+    model, settings, work = fields(robot, MODEL), fields(stepping, STEPPING), fields(scratch, STEP_WORK)
+    copy(next_truth, truth)
+    state = fields(next_truth, TRUTH)
+    end = state.time + settings.period
+    copy(work.torques, torques)
+    copy(work.push, push)
+    clear(state.contact_force)
+    if 1.0 - 2.0 * (state.q[4] ** 2 + state.q[5] ** 2) > _LYING:
+        for _ in range(int(settings.substeps)):
+            _substep(model, pieces, motion, settings.period / settings.substeps, state, work)
+            _add_contact_forces(model, 1.0 / settings.substeps, state, work)
+    else:
+        clear(state.u)
+    state.time = end

@@ -1,1 +1,0 @@
-"""One reader per model format. Each gives `Parts`."""

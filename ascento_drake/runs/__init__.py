@@ -1,1 +1,0 @@
-"""Scenarios, running them, logs, plots and analysis."""

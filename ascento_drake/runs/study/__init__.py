@@ -1,1 +1,0 @@
-"""Internal: what the scripts in analysis/ compute and draw."""

@@ -1,0 +1,1 @@
+"""Internal: scenario files, checked and scaled."""

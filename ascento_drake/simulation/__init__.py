@@ -1,0 +1,1 @@
+"""Internal: running the closed loop, and its figures."""

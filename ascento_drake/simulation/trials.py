@@ -1,0 +1,91 @@
+"""Measurements that take more than a run's summary, and running many of them at once."""
+
+import logging
+import multiprocessing
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from tqdm import tqdm
+
+from ascento_drake.dynamics.model import GRAVITY
+from ascento_drake.logs.recording import Recording
+from ascento_drake.robot.robot import Robot
+from ascento_drake.scenarios.scenario import load_scenario
+from ascento_drake.simulation.simulation import Simulation
+
+CONTROLLERS: dict[str, dict[str, Any]] = {
+    "default": {},
+    "paper preset": {"control.preset": "paper"},
+    "baseline": {"control.preset": "paper", "control.law": "baseline"},
+}
+
+
+@dataclass(frozen=True)
+class Subject:
+    """A robot, and the settings that each of its runs gets."""
+
+    robot: Robot | str | None
+    settings: Mapping[str, Any]
+
+    def simulation(self, scenario: str, changes: Mapping[str, Any] | None = None) -> Simulation:
+        return Simulation(*load_scenario(scenario, self.robot, {**self.settings, **(changes or {})}))
+
+    def summary(self, scenario: str, changes: Mapping[str, Any] | None = None) -> dict[str, Any]:
+        """With the metrics at the top."""
+        summary = self.simulation(scenario, changes).run()
+        return summary | summary["metrics"]
+
+    def figure(self, scenario: str, key: str, changes: Mapping[str, Any] | None = None) -> float | str | None:
+        """None if the robot fell, or the run ended before it had that figure."""
+        summary = self.summary(scenario, changes)
+        if summary["fell"] or key not in summary:
+            return None
+        return "unsettled" if summary[key] is None else summary[key]
+
+    def record(self, scenario: str, changes: Mapping[str, Any] | None = None) -> Recording:
+        return self.simulation(scenario, changes).record()
+
+
+def largest_impulse(subject: Subject, direction: float) -> float:
+    """N s survived for 2.5 s, by six halvings of the range up to 3.6 times the impulse of `impact`."""
+    low, high = 0.0, 3.6 * load_scenario("impact", subject.robot)[1].pushes[0].impulse
+    for _ in range(6):
+        impulse = 0.5 * (low + high)
+        changes = {"duration": 3.0, "pushes": [{"time": 0.5, "impulse": impulse, "direction": direction}]}
+        low, high = (low, impulse) if subject.summary("impact", changes)["fell"] else (impulse, high)
+    return low
+
+
+def sharpest_curve(subject: Subject, lean: bool) -> float:
+    """m/s^2: the most that the ground pushes sideways over half a second, while both wheels carry weight.
+
+    The robot drives at the speed of `curve` with its limits lifted, and turns faster and faster.
+    """
+    robot, curve = load_scenario("curve", subject.robot)
+    speed, times = curve.commands[-1].speed, np.arange(0.0, 16.0, 0.1).tolist()
+    commands = [{"time": t, "speed": speed, "yaw_rate": max(t - 2.0, 0.0) * 0.06 * GRAVITY / speed} for t in times]
+    lifted = {"control.lean": lean, "control.limits": {"lateral_acceleration": 100.0, "yaw_rate": 100.0}}
+    run = subject.record("curve", lifted | {"commands": commands, "duration": 16.0})
+    forces, window = run.truth.contact_force, np.full(round(0.5 / robot.period), robot.period / 0.5)
+    yaw, horizontal = run.motion.yaw, forces.sum(axis=1)
+    sideways = np.convolve(np.cos(yaw) * horizontal[:, 1] - np.sin(yaw) * horizontal[:, 0], window, "valid")
+    lightest = np.convolve(forces[:, :, 2].min(axis=1), window, "valid")
+    held = np.logical_and.accumulate(lightest > 0.01 * robot.mass * GRAVITY)
+    return float(sideways[held].max(initial=0.0)) / robot.mass
+
+
+def _call(job: Callable[[], Any]) -> Any:
+    return job()
+
+
+def in_parallel(jobs: Sequence[Callable[[], Any]], processes: int | None = None) -> list[Any]:
+    """The jobs' results, from all cores, with a progress bar. Run a simulation first, or each process compiles."""
+    spawn = multiprocessing.get_context("spawn")
+    with ProcessPoolExecutor(processes, spawn, logging.disable, (logging.INFO,)) as pool:
+        try:
+            return list(tqdm(pool.map(_call, jobs), total=len(jobs), leave=False, disable=None))
+        finally:
+            pool.shutdown(cancel_futures=True)

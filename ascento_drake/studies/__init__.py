@@ -1,0 +1,1 @@
+"""Internal: linearization, stability, sweeps and identification."""

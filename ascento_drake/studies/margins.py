@@ -1,0 +1,75 @@
+"""Margins of the sampled loop at the motors."""
+
+import itertools
+import math
+from dataclasses import dataclass
+
+import control
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from ascento_drake.jit.records import Array
+from ascento_drake.robot.robot import Robot, hip_statics
+from ascento_drake.studies.linear import forwards
+from ascento_drake.studies.loop import Loop
+
+ALL = "all"  # The four motors change alike.
+CHANNELS = ("balance", "yaw", "height", "roll")  # The wheels together and opposed, and the hips likewise.
+_LOWEST, _POINTS = 0.01, 400  # rad/s
+
+
+@dataclass(frozen=True)
+class Margins:
+    """How much may change, one thing at a time, before the loop is unstable. Infinite where there is no such limit."""
+
+    gain_up: float  # dB
+    gain_down: float  # dB, positive
+    phase: float  # degrees
+    delay: float  # s, on top of what the motors have
+    disk: float  # The size of the balanced disk of gain and phase together.
+
+    @property
+    def gain(self) -> float:
+        return min(self.gain_up, self.gain_down)
+
+
+def _directions(robot: Robot) -> Array:
+    """Orthonormal columns: the motors' torques of each of the CHANNELS."""
+    wheels, sides = forwards(robot), np.array([1.0, -1.0, -1.0, 1.0])
+    hips = np.r_[np.sign(hip_statics(robot, robot.standing_height)[0]), 0.0, 0.0]
+    return np.column_stack([wheels, wheels * sides, hips, hips * sides]) / math.sqrt(2.0)
+
+
+def _branches(values: Array) -> Array:
+    """Orders each row so that the columns are continuous curves."""
+    for before, row in itertools.pairwise(values):
+        row[:] = row[linear_sum_assignment(np.abs(np.log(row / before[:, None])))[1]]
+    return values
+
+
+def loop_gains(robot: Robot, loop: Loop) -> tuple[Array, dict[str, Array]]:
+    """Frequencies up to Nyquist's, and per cut its curves L as columns, with negative feedback.
+
+    A channel has one curve, with the other channels closed. ALL has the four eigenvalues of the loop's matrix.
+    """
+    omega, T = np.geomspace(_LOWEST, (1.0 - 1e-9) * math.pi / loop.period, _POINTS), _directions(robot)
+    system = control.ss(loop.A, loop.B @ T, -T.T @ loop.C, 0.0, loop.period)
+    L = np.moveaxis(system(np.exp(1j * omega * loop.period)), -1, 0)
+    S = np.linalg.inv(np.eye(len(T)) + L)
+    gains = {ALL: _branches(np.linalg.eigvals(L) + 1e-300)}
+    return omega, gains | {name: 1.0 / S[:, i, i, None] - 1.0 for i, name in enumerate(CHANNELS)}
+
+
+def margins(omega: Array, curves: Array) -> Margins:
+    """Of one cut of a stable loop."""
+    factors, phases, delays = [0.0, math.inf], [math.inf], [math.inf]
+    for L in curves.T:
+        gain, phase, _, _, crossover, _ = control.stability_margins(control.frd(L, omega, smooth=True), returnall=True)
+        # A curve may also start or end on the negative real axis.
+        factors += [*gain, *(-1.0 / end.real for end in L[[0, -1]] if abs(end.imag) < -0.2 * end.real)]
+        phases += [*np.abs(phase)]
+        delays += [*(np.radians(phase % 360.0) / crossover)]
+    up, down = min(k for k in factors if k > 1.0), max(k for k in factors if k <= 1.0)
+    disk = 1.0 / np.abs(1.0 / (1.0 + curves) - 0.5).max()
+    decibels = 20.0 * math.log10(up), -20.0 * math.log10(down) if down else math.inf
+    return Margins(*decibels, float(min(phases)), float(min(delays)), float(disk))

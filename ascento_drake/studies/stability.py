@@ -1,0 +1,81 @@
+"""The verdict on the closed loop at one height and speed, and over a map of them."""
+
+import dataclasses
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ascento_drake.errors import InputError
+from ascento_drake.jit.records import Array
+from ascento_drake.robot.robot import Robot
+from ascento_drake.scenarios.world import World
+from ascento_drake.studies.loop import sampled_loop, top_speed
+from ascento_drake.studies.margins import ALL, Margins, loop_gains, margins
+
+_NONE = Margins(0.0, 0.0, 0.0, 0.0, 0.0)
+_INSIDE = 0.01  # Of the stroke. At its very ends a hip's limit is active on one side, and nothing is linear.
+
+
+@dataclass(frozen=True)
+class Verdict:
+    height: float
+    speed: float
+    steady: bool = False  # Whether the closed loop has a steady motion here.
+    on_stop: bool = False  # A leg rests on its end stop, though the loop would be stable just off it.
+    modes: list[tuple[complex, str]] = field(default_factory=list)  # By falling size, without the neutral ones.
+    neutral: list[str] = field(default_factory=list)
+    omega: Array = field(default_factory=lambda: np.zeros(0))
+    gains: dict[str, Array] = field(default_factory=dict)  # Per cut.
+    cuts: dict[str, Margins] = field(default_factory=dict)  # Empty unless the loop is stable.
+
+    @property
+    def spectral_radius(self) -> float:
+        return abs(self.modes[0][0]) if self.modes else math.nan
+
+    @property
+    def stable(self) -> bool:
+        return self.steady and self.spectral_radius < 1.0
+
+    @property
+    def margins(self) -> Margins:
+        """For a change of all four motors alike. An unstable loop has none."""
+        return self.cuts.get(ALL, _NONE)
+
+    def figures(self) -> dict[str, Any]:
+        """Ready for JSON."""
+        names = "height", "speed", "stable", "steady", "on_stop", "spectral_radius"
+        return {name: getattr(self, name) for name in names} | named(self.margins)
+
+
+def named(found: Margins) -> dict[str, float]:
+    names = ("gain_margin_up", "gain_margin_down", "phase_margin", "delay_margin", "disk_margin")
+    return {"gain_margin": found.gain} | dict(zip(names, dataclasses.astuple(found), strict=True))
+
+
+def judge(robot: Robot, world: World = World(), height: float | None = None, speed: float = 0.0) -> Verdict:
+    loop = sampled_loop(robot, world, height, speed)
+    (modes, neutral), height = loop.modes(), robot.standing_height if height is None else height
+    on_stop = loop.on_stop and bool(modes) and abs(modes[0][0]) < 1.0
+    verdict = Verdict(height, speed, loop.steady, on_stop, modes, neutral)
+    if not len(loop.A):
+        return verdict
+    omega, gains = loop_gains(robot, loop)
+    cuts = {name: margins(omega, curves) for name, curves in gains.items() if verdict.stable}
+    return dataclasses.replace(verdict, omega=omega, gains=gains, cuts=cuts)
+
+
+def map_points(robot: Robot, heights: int = 5, speeds: int = 5) -> list[tuple[float, float]]:
+    """Pairs of height and speed over the stroke, and from nearly the top speed backwards to that forwards."""
+    shares = np.linspace(-0.95, 0.95, speeds) if speeds > 1 else np.zeros(1)
+    levels = np.interp(np.linspace(_INSIDE, 1.0 - _INSIDE, heights), [0.0, 1.0], robot.height_range)
+    return [(height, speed) for height in levels.tolist() for speed in (shares * top_speed(robot)).round(2).tolist()]
+
+
+def judge_anywhere(robot: Robot, world: World, height: float, speed: float) -> Verdict:
+    """For a map: a place where the motors cannot hold the robot is a finding, not a mistake."""
+    try:
+        return judge(robot, world, height, speed)
+    except InputError:
+        return Verdict(height, speed)

@@ -1,0 +1,1 @@
+"""Internal: Meshcat, Meldis and driving by hand."""
