@@ -3,7 +3,7 @@
 from types import SimpleNamespace
 
 import pytest
-from ascento_drake.runs.deploy import page as module
+from ascento_drake.deploy import page as module
 from pydrake.math import RigidTransform
 
 from ascento_drake import load_rig

@@ -11,7 +11,7 @@ from mcap_ros2.decoder import DecoderFactory
 from ascento_drake import read_log
 from tests.support import ROOT
 
-RELEASED = ROOT / "tests" / "formats" / "release_1" / "impact.mcap"
+RELEASED = ROOT / "tests" / "releases" / "release_1" / "impact.mcap"
 
 
 def indexed(path):
