@@ -1,67 +1,122 @@
 """The robot as the kernels see it: one record of plain arrays.
 
-Bodies are numbered base, then thigh, shank, rod and wheel of the left leg, then those of the right leg.
-The thigh is the link that the hip motor drives, the rod is the other link on the base, and the shank
-joins the two. Joint j attaches body j + 1 to its parent, which depends on where the model cuts its loop.
+A leg is a tree of hinges that ends in a wheel. It has up to two planar loops, and each of its hinges either has a
+motor or is moved by a loop. Bodies are numbered base, left leg, right leg, and each leg's wheel is its last body.
+Joint j attaches body j + 1 to its parent. Motors are numbered left leg, right leg, left wheel, right wheel.
 
 The base frame B lies midway between the hips, with x forwards, y to the left and z up when standing.
 Each other body's frame lies on its joint and is parallel to B while all joints are at zero.
 
 q = (p_WB, quaternion of R_WB, joint angles) and u = (v_WB, w_WB, joint rates), both in world axes.
+
+A leg's height is the wheel's radius plus its extension. With the hub at (x, y, z) in B, the extension is -z for a
+leg that cannot swing, and sqrt(x^2 + z^2) for one that can. Either way it does not change when the robot leans.
 """
 
-from ascento_drake.jit.records import layout, many
+import numpy as np
+
+from ascento_drake.dynamics.sizes import (
+    BODIES,
+    BOTH_LEGS_MOTORS,
+    JOINTS,
+    LEG_JOINTS,
+    LEG_MOTORS,
+    LEG_PASSIVE_JOINTS,
+    LOOPS,
+    MOTORS,
+    Q_JOINTS,
+    U_JOINTS,
+    Counts,
+)
+from ascento_drake.jit.records import Array, Ints, Out, Record, array, ints
 
 GRAVITY = 9.81
-BODIES, JOINTS, NQ, NU = 9, 8, 15, 14
-Q_JOINTS, U_JOINTS = 7, 6  # Where the joints start in q and in u.
-
 BASE = 0
-THIGHS, SHANKS, RODS, WHEELS = (1, 5), (2, 6), (3, 7), (4, 8)
-HIP_JOINTS, WHEEL_JOINTS = (0, 4), (3, 7)
-MOTOR_JOINTS = HIP_JOINTS + WHEEL_JOINTS
-
-NO_TOP_SPEED = 1e9  # rad/s
 FRICTION_RATE = 0.5  # rad/s: a motor's dry friction is its full value times tanh(rate / FRICTION_RATE).
+NO_TOP_SPEED = 1e9  # rad/s
+NO_STOP = 1e3  # rad
+STROKE_SAMPLES = 17
 
-# A four-bar in its plane. Vectors are complex numbers, given as (real, imaginary) at the zero pose, in
-# which a turn about the leg's left-pointing axis is a product with exp(i angle).
-LINKAGE = layout(
-    thigh=2,  # hip to inner joint
-    shank=2,  # inner joint to knee
-    rod=2,  # pin to knee
-    pin=2,  # hip to pin
-    branch=(),  # +1 or -1: which of the two ways to assemble it
-    centre=2,  # The angles of shank and rod stay within pi of these.
-)
 
-MODEL = layout(
-    parent=many(int, BODIES),
-    order=many(int, JOINTS),  # The bodies but the base, parents first.
-    origin=(BODIES, 3),  # of each body's frame, in its parent's
-    axis=(BODIES, 3),  # of each body's joint
-    sense=BODIES,  # +1 where that axis points left, else -1
-    mass=BODIES,
-    com=(BODIES, 3),
-    inertia=(BODIES, 3, 3),  # about the centre of mass
-    stiffness=JOINTS,
-    rest_angle=JOINTS,
-    damping=JOINTS,
-    armature=JOINTS,
-    motor_friction=4,
-    torque_limit=4,
-    top_speed=4,  # rad/s at which a motor gives no more torque,
-    corner=(),  # and the share of that speed up to which it gives all.
-    hip_stop=(2, 2),  # Per leg, the angles of the two end stops.
-    hip_range=(2, 2),  # Per leg, the angles that the controller stays between.
-    hip_possible=(2, 2),  # Per leg, the angles that a true reading lies between,
-    hip_regular=(2, 2),  # and those between which the linkage is clear of its dead points.
-    loop_body=many(int, 2, 2),  # Per leg, the bodies of the cut hinge's points P and Q.
-    loop_point=(2, 2, 3),
-    loop_plane=(2, 2, 3),  # Per leg, two directions in B that span the loop's plane.
-    linkage=many(LINKAGE, 2),
-    wheel_radius=(),
-    wheel_crown=(),
-    R_BI=(3, 3),  # The IMU's frame.
-    p_BI=3,
-)
+class Model(Record):
+    """`new_model` sets the counts and `wheel`, and `index_loops` the three fields that follow from the loops."""
+
+    leg_motors: int
+    leg_loops: int
+    leg_joints: int
+    motors: int
+    joints: int
+    bodies: int
+    nq: int
+    nu: int
+    wheel: Ints = ints(2)  # The wheels' bodies.
+
+    # The tree.
+    parent: Ints = ints(BODIES)
+    order: Ints = ints(JOINTS)  # The bodies but the base, parents first.
+    origin: Array = array(BODIES, 3)  # Of each body's frame, in its parent's.
+    axis: Array = array(BODIES, 3)  # Of each body's joint.
+    sense: Array = array(BODIES)  # -1 where the axis of a wheel or of a loop's hinge points right, else 1.
+    mass: Array = array(BODIES)
+    com: Array = array(BODIES, 3)
+    inertia: Array = array(BODIES, 3, 3)  # About the centre of mass.
+    stiffness: Array = array(JOINTS)
+    rest_angle: Array = array(JOINTS)
+    damping: Array = array(JOINTS)
+    armature: Array = array(JOINTS)
+
+    # The motors. The ranges are pairs of angles, for the legs' motors alone.
+    motor_joint: Ints = ints(MOTORS)
+    motor_friction: Array = array(MOTORS)
+    torque_limit: Array = array(MOTORS)
+    top_speed: Array = array(MOTORS)  # rad/s at which a motor gives no more torque,
+    corner: float  # and the share of that speed up to which it gives all.
+    stop: Array = array(BOTH_LEGS_MOTORS, 2)  # The simulated end stops, or -+NO_STOP.
+    working_range: Array = array(BOTH_LEGS_MOTORS, 2)  # What the controller stays within, or -+NO_STOP.
+    possible_range: Array = array(BOTH_LEGS_MOTORS, 2)  # What a true reading lies within. At most a whole turn.
+    regular_range: Array = array(BOTH_LEGS_MOTORS, 2)  # What is clear of dead points. Readings are clipped to it.
+
+    # The loops, the left leg's first. Each holds the points P and Q of a cut hinge together.
+    loop_body: Ints = ints(LOOPS, 2)
+    loop_point: Array = array(LOOPS, 2, 3)  # In those bodies' frames.
+    loop_plane: Array = array(2, 2, 3)  # Per leg, up and forwards in its loops' plane, with all joints at zero.
+    loop_frame: Ints = ints(2)  # Per leg, the body that carries its loops,
+    loop_link: Ints = ints(2, LEG_JOINTS)  # the bodies in them, parents first and then zeros,
+    passive_joint: Ints = ints(2, LEG_PASSIVE_JOINTS)  # and the joints without a motor.
+
+    # The postures. In each the base is level, and the wheels are side by side and upright.
+    standing: Array = array(JOINTS)  # All angles at the standing height. It tells how the loops are assembled.
+    stroke_heights: Array = array(2)  # The folded and the greatest height,
+    stroke: Array = array(2, STROKE_SAMPLES, LEG_MOTORS)  # and each leg's motor angles at even steps between them.
+    swings: float  # 1 if a leg can move its hub fore and aft at a fixed extension, else 0. Likewise for
+    spreads: float  # moving it sideways,
+    steers: float  # and for turning its wheel about the vertical.
+    swing_range: Array = array(2)  # Of atan2(x, -z) of a hub, over which a leg that swings is clear of singular poses.
+
+    wheel_radius: float
+    wheel_crown: float
+    R_BI: Array = array(3, 3)  # The IMU's frame.
+    p_BI: Array = array(3)
+
+
+def new_model(counts: Counts) -> Model:
+    joints = counts.joints
+    model = Model(counts, joints=joints, bodies=1 + joints, nq=Q_JOINTS + joints, nu=U_JOINTS + joints)
+    model.leg_motors, model.leg_loops, model.leg_joints = counts.leg_motors, counts.leg_loops, counts.leg_joints
+    model.motors, model.wheel[:] = counts.motors, (counts.leg_joints, joints)
+    return model
+
+
+def lineage(model: Model, body: int) -> list[int]:
+    """The bodies from the base to this one."""
+    return [BASE] if body == BASE else [*lineage(model, int(model.parent[body])), int(body)]
+
+
+def index_loops(model: Out[Model]) -> None:
+    """Needs `parent`, `order`, `motor_joint` and `loop_body`."""
+    for side, ends in enumerate(np.split(model.loop_body, 2) if model.leg_loops else ()):
+        ways = [lineage(model, body) for body in ends.ravel()]
+        shared = [body for body in ways[0] if all(body in way for way in ways)]
+        links = [body for body in model.order if body not in shared and any(body in way for way in ways)]
+        model.loop_frame[side], model.loop_link[side] = shared[-1], links + [0] * (model.leg_joints - len(links))
+        model.passive_joint[side] = sorted(body - 1 for body in links if body - 1 not in model.motor_joint)

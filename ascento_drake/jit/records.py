@@ -1,157 +1,189 @@
-"""Named fields on flat vectors.
+"""Typed records: named fields on flat vectors, for Python, for kernels and for type checkers.
 
-Drake's ports and states are flat vectors of doubles. A layout is a NumPy structured type that names
-their entries, and `fields(vector, LAYOUT)` reads and writes them by name, in Python and in kernels.
+Drake's ports and states are flat vectors of doubles. A `Record` subclass names their entries:
+
+    class Path(Record):
+        time: float
+        points: Array = array(8, 3)
+
+A kernel is compiled once for all robots, so a field whose length depends on the robot has a fixed capacity, given
+as a `Size`. Kernels use only its start. Python sees the field trimmed to the robot's `counts`, and a port or a log
+holds the trimmed fields one after the other, as `layout_of` gives them.
 """
 
-from typing import Any
+import functools
+import inspect
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self, TypeAlias, TypeVar
 
 import numpy as np
-from numba import types
-from numba.core import cgutils
-from numba.extending import lower_builtin, type_callable
+from numpy.typing import ArrayLike, NDArray
 
-from ascento_drake.errors import InputError
-
-Record = Any
-Array = np.ndarray
-
-
-def layout(**shapes: Any) -> np.dtype:
-    """A layout from field shapes: `()` is a scalar, and a layout or a NumPy type stands for itself."""
-    kinds = [
-        (name, shape if isinstance(shape, np.dtype) else np.dtype((np.float64, shape)))
-        for name, shape in shapes.items()
-    ]
-    return np.dtype(kinds, align=True)
+Array: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int64]
+T = TypeVar("T")
+R = TypeVar("R", bound="Record")
+Out: TypeAlias = Annotated[T, "out"]  # Marks an argument that a function writes to. It leaves all others as they are.
 
 
-def many(kind: Any, *shape: int) -> np.dtype:
-    """A field that holds layouts or integers: an array of them, or one if there is no shape."""
-    return np.dtype((np.int64 if kind is int else kind, shape))
+class Size(int):
+    """A capacity, which also knows the length that is in use for given counts."""
+
+    of: Callable[[Any], int]
+
+    def __new__(cls, capacity: int, of: Callable[[Any], int]) -> Self:
+        size = super().__new__(cls, capacity)
+        size.of = of
+        return size
 
 
-def size(kind: np.dtype) -> int:
-    return kind.itemsize // 8
+@dataclass(frozen=True)
+class Field:
+    kind: type  # float, int or a Record
+    shape: tuple[int, ...] = ()
+    names: Callable[[Any], Sequence[str]] | None = None  # If given, a port has one scalar field per entry.
+
+    def shape_for(self, counts: Hashable) -> tuple[int, ...]:
+        return tuple(n.of(counts) if counts is not None and isinstance(n, Size) else int(n) for n in self.shape)
 
 
-def blank(kind: np.dtype) -> Array:
-    return np.zeros(size(kind))
+# These three stand for a field's value in a class body, so to a type checker they must fit any annotation.
 
 
-def pack(kind: np.dtype, **values: Any) -> Array:
-    """A new vector with the given fields set and all others zero."""
-    vector = blank(kind)
-    for name, value in values.items():
-        vector.view(kind)[name] = value
-    return vector
+def array(*shape: int, names: Callable[[Any], Sequence[str]] | None = None) -> Any:
+    return Field(float, shape, names)
 
 
-class _Fields:
-    """Attribute access to a structured scalar, as kernels have it."""
+def ints(*shape: int) -> Any:
+    return Field(int, shape)
 
-    _data: Array
 
-    def __init__(self, data: Array) -> None:
-        self.__dict__["_data"] = data
+def many(kind: type["Record"], count: int) -> Any:
+    return Field(kind, (count,))
 
-    def __getattr__(self, name: str) -> Any:
-        if "_data" not in self.__dict__ or name not in (self._data.dtype.names or ()):
-            raise AttributeError(name)
-        value = self._data[name]
-        if value.dtype.names:
-            return [_Fields(value[i, ...]) for i in range(len(value))] if value.ndim else _Fields(value)
-        return value if value.ndim else value.item()
 
-    def __setattr__(self, name: str, value: Any) -> None:
-        self._data[name] = value
+class RecordType(type):
+    """The type of all record classes, by which Numba knows them."""
 
-    def __reduce__(self) -> tuple[type, tuple[Array]]:
-        return _Fields, (self._data.copy(),)
+
+class Record(metaclass=RecordType):
+    """`Kind(counts, **values)` is a new record with all other fields zero. `view` lays one over a vector."""
+
+    FIELDS: ClassVar[dict[str, Field]] = {}
+    vector: Array
+    counts: Hashable
+
+    def __init_subclass__(cls) -> None:
+        annotations = inspect.get_annotations(cls)
+        cls.FIELDS = {name: vars(cls).get(name) or Field(kind) for name, kind in annotations.items()}
+        for name in cls.FIELDS:
+            setattr(cls, name, property(functools.partial(_get, name), functools.partial(_set, name)))
+
+    def __init__(self, counts: Hashable = None, /, **values: ArrayLike) -> None:
+        vars(self).update(vector=np.zeros(size(layout_of(type(self)))), counts=counts)
+        for name, value in values.items():
+            setattr(self, name, value)
+
+    if not TYPE_CHECKING:  # A type checker would take this for leave to set any name.
+
+        def __setattr__(self, name: str, value: ArrayLike) -> None:
+            if name not in self.FIELDS:
+                raise AttributeError(f"{type(self).__name__} has no field '{name}'.")
+            object.__setattr__(self, name, value)
 
     def __repr__(self) -> str:
-        return ", ".join(f"{name}={getattr(self, name)}" for name in self._data.dtype.names or ())
+        return f"{type(self).__name__}({', '.join(f'{name}={getattr(self, name)}' for name in self.FIELDS)})"
 
 
-def fields(vector: Array, kind: np.dtype) -> Record:
-    """The start of `vector` as one record.
-
-    It shares the memory of a contiguous vector of doubles. Any other sequence of numbers gives a read-only copy.
-    """
-    if not (isinstance(vector, np.ndarray) and vector.dtype == np.float64 and vector.flags.c_contiguous):
-        try:
-            vector = np.array(vector, dtype=np.float64)
-        except (TypeError, ValueError):
-            raise InputError(f"fields takes a vector of numbers, not {vector!r}.") from None
-        vector.flags.writeable = False
-    if vector.ndim != 1 or len(vector) < size(kind):
-        raise InputError(f"This layout takes a flat vector of {size(kind)} numbers, not the shape {vector.shape}.")
-    return _Fields(vector[: size(kind)].view(kind).reshape(()))
+def view(kind: type[R], vector: Array, counts: Hashable = None) -> R:
+    """The start of `vector` as a record that shares its memory. It works in kernels too."""
+    record = kind.__new__(kind)
+    vars(record).update(vector=vector[: size(layout_of(kind))], counts=counts)
+    return record
 
 
-def table(matrix: Array, kind: np.dtype) -> Array:
-    """One record per row of `matrix`."""
-    return np.ascontiguousarray(matrix[:, : size(kind)]).view(kind)[:, 0]
+@functools.cache
+def _place(kind: type[Record], name: str, counts: Hashable) -> tuple[slice, tuple[slice, ...]]:
+    """Where a field lies in the vector, and which part of it is in use."""
+    return span(layout_of(kind), name), tuple(slice(n) for n in kind.FIELDS[name].shape_for(counts))
 
 
-def span(kind: np.dtype, name: str) -> slice:
+def _entries(name: str, record: Record) -> NDArray[Any]:
+    field, (where, used) = record.FIELDS[name], _place(type(record), name, record.counts)
+    return record.vector[where].view(field.kind).reshape(field.shape)[(*used, ...)]
+
+
+def _get(name: str, record: Record) -> object:
+    field = record.FIELDS[name]
+    if not issubclass(field.kind, Record):
+        return _entries(name, record) if field.shape else _entries(name, record).item()
+    where, used = _place(type(record), name, record.counts)
+    if not field.shape:
+        return view(field.kind, record.vector[where], record.counts)
+    return [view(field.kind, row, record.counts) for row in record.vector[where].reshape(*field.shape, -1)[used]]
+
+
+def _set(name: str, record: Record, value: ArrayLike) -> None:
+    _entries(name, record)[...] = value
+
+
+@functools.cache
+def layout_of(kind: type[Record], counts: Hashable = None) -> np.dtype:
+    """The NumPy type of a record: at full capacity, or as a port has it for a robot with these counts."""
+    shapes: dict[str, np.dtype] = {}
+    for name, field in kind.FIELDS.items():
+        if field.names and counts is not None:
+            shapes |= dict.fromkeys(field.names(counts), np.dtype(float))
+        else:
+            base = layout_of(field.kind, counts) if issubclass(field.kind, Record) else np.dtype(field.kind)
+            shapes[name] = np.dtype((base, field.shape_for(counts)))
+    return np.dtype(list(shapes.items()), align=True)
+
+
+@functools.cache
+def used_entries(kind: type[Record], counts: Hashable) -> Ints:
+    """Where each entry of the port's vector lies in the record's."""
+
+    def numbers(record: Record) -> list[float]:
+        found: list[float] = []
+        for name in record.FIELDS:
+            value = getattr(record, name)
+            for part in value if isinstance(value, list) else [value]:
+                found += numbers(part) if isinstance(part, Record) else np.ravel(part).view(float).tolist()
+        return found
+
+    return np.array(numbers(view(kind, np.arange(float(size(layout_of(kind)))), counts)), np.int64)
+
+
+def to_port(record: Record) -> Array:
+    return record.vector[used_entries(type(record), record.counts)]
+
+
+def from_port(kind: type[R], counts: Hashable, values: ArrayLike) -> R:
+    record = kind(counts)
+    record.vector[used_entries(kind, counts)] = values
+    return record
+
+
+def size(layout: np.dtype) -> int:
+    return layout.itemsize // 8
+
+
+def span(layout: np.dtype, name: str) -> slice:
     """Where a field lies in the flat vector."""
-    assert kind.fields is not None
-    start = kind.fields[name][1] // 8
-    return slice(start, start + size(kind[name]))
+    assert layout.fields is not None
+    start = layout.fields[name][1] // 8
+    return slice(start, start + size(layout[name]))
 
 
-def labels(kind: np.dtype, prefix: str = "") -> list[str]:
-    """A name for each entry of the flat vector, such as `q[3]` or `legs[0].height`."""
-    if kind.names:
-        return [label for name in kind.names for label in labels(kind[name], f"{prefix}.{name}".lstrip("."))]
-    if kind.shape:
-        return [label for index in np.ndindex(kind.shape) for label in labels(kind.base, f"{prefix}{list(index)}")]
-    return [prefix]
+def clear(target: Out[Array] | Out[Record]) -> None:
+    """Sets a record or a contiguous array to zero."""
+    (target.vector if isinstance(target, Record) else target)[...] = 0.0
 
 
-def clear(target: Array) -> None:
-    """Sets a contiguous array to zero."""
-    target[...] = 0.0
-
-
-def copy(target: Array, source: Array) -> None:
-    """Copies as many entries as both contiguous arrays have."""
-    count = min(target.size, source.size)
-    target.flat[:count] = source.flat[:count]
-
-
-# All that follows teaches Numba `fields`, `clear` and `copy`.
-
-
-def _is_dense(array: Any) -> bool:
-    return isinstance(array, types.Array) and array.layout == "C" and array.dtype == types.float64
-
-
-type_callable(fields)(lambda context: lambda vector, kind: kind.dtype if _is_dense(vector) else None)
-type_callable(clear)(lambda context: lambda target: types.none if _is_dense(target) else None)
-type_callable(copy)(lambda context: lambda a, b: types.none if _is_dense(a) and _is_dense(b) else None)
-
-
-@lower_builtin(fields, types.Array, types.DType)
-def _fields(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    vector = context.make_array(signature.args[0])(context, builder, values[0])
-    needed = vector.nitems.type(signature.return_type.size // 8)
-    with cgutils.if_unlikely(builder, builder.icmp_signed("<", vector.nitems, needed)):
-        context.call_conv.return_user_exc(builder, ValueError, ("The vector is shorter than its layout.",))
-    return builder.bitcast(vector.data, context.get_value_type(signature.return_type))
-
-
-@lower_builtin(clear, types.Array)
-def _clear(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    target = context.make_array(signature.args[0])(context, builder, values[0])
-    cgutils.memset(builder, target.data, builder.mul(target.nitems, target.nitems.type(8)), 0)
-    return context.get_dummy_value()
-
-
-@lower_builtin(copy, types.Array, types.Array)
-def _copy(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    target, source = (context.make_array(signature.args[i])(context, builder, values[i]) for i in (0, 1))
-    count = builder.select(builder.icmp_signed("<", target.nitems, source.nitems), target.nitems, source.nitems)
-    cgutils.raw_memmove(builder, target.data, source.data, count, 8)
-    return context.get_dummy_value()
+def copy(target: Out[T], source: T) -> None:
+    """Copies a record, or as many entries as both contiguous arrays have."""
+    to, of = (given.vector if isinstance(given, Record) else np.asarray(given) for given in (target, source))
+    count = min(to.size, of.size)
+    to.flat[:count] = of.flat[:count]
