@@ -1,29 +1,28 @@
-"""The paper's baseline: a fixed LQR on a two-wheeled pendulum, with the hips held by position control."""
+"""The paper's baseline: a fixed LQR on a two-wheeled pendulum, with the legs held by position control."""
 
-import numpy as np
-
-from ascento_drake.control.frame import lump_pendulum, yaw_angle
-from ascento_drake.control.lqr import LQR_WORK
-from ascento_drake.control.reference import REFERENCE
-from ascento_drake.control.whole_body import SOLUTION
+from ascento_drake.control.lqr import PendulumWork
+from ascento_drake.dynamics.frame import yaw_angle
 from ascento_drake.dynamics.kinematics import update_kinematics
-from ascento_drake.dynamics.model import HIP_JOINTS, MODEL, Q_JOINTS, U_JOINTS, WHEELS
-from ascento_drake.estimation.estimate import ESTIMATE
+from ascento_drake.dynamics.model import Model
+from ascento_drake.dynamics.motors import motor_rate, wheel_motor
+from ascento_drake.dynamics.pendulum import lump_pendulum
+from ascento_drake.dynamics.sizes import BOTH_LEGS_MOTORS, Q_JOINTS
 from ascento_drake.jit.compile import kernel, part
-from ascento_drake.jit.maths import clip, limit, wrap
-from ascento_drake.jit.records import Array, clear, fields, layout
+from ascento_drake.jit.maths import limit, wrap, zero
+from ascento_drake.jit.records import Array, Out, Record, array, clear
+from ascento_drake.signals import Estimate, Reference, Solution
 
 TABLE_SIZE = 33
-BASELINE = layout(
-    gain=3,  # From pitch, pitch rate and speed error to the torque of each wheel.
-    max_pitch=(),
-    yaw_gain=2,
-    hip_gain=2,
-    height_range=2,
-    # Per leg, at evenly spaced heights:
-    hip_angle=(2, TABLE_SIZE),
-    holding_torque=(2, TABLE_SIZE),
-)
+
+
+class BaselineSettings(Record):
+    gain: Array = array(3)  # From pitch, pitch rate and speed error to the torque of each wheel.
+    max_pitch: float
+    yaw_gain: Array = array(2)
+    leg_gain: Array = array(BOTH_LEGS_MOTORS, 2)
+    height_range: Array = array(2)
+    angle: Array = array(BOTH_LEGS_MOTORS, TABLE_SIZE)  # Of each motor, at evenly spaced heights.
+    holding_torque: Array = array(BOTH_LEGS_MOTORS, TABLE_SIZE)
 
 
 @part
@@ -34,32 +33,29 @@ def _look_up(table: Array, position: float) -> float:
 
 @kernel
 def fixed_lqr(
-    robot: Array,
-    baseline: Array,
-    scratch: Array,
-    estimate: Array,
-    reference: Array,
-    state: Array,
-    new_state: Array,
-    output: Array,
+    model: Model,
+    gains: BaselineSettings,
+    work: Out[PendulumWork],
+    now: Estimate,
+    wanted: Reference,
+    solution: Out[Solution],
 ) -> None:
-    model, gains, work = fields(robot, MODEL), fields(baseline, BASELINE), fields(scratch, LQR_WORK)
-    now, wanted, solution = fields(estimate, ESTIMATE), fields(reference, REFERENCE), fields(output, SOLUTION)
-    update_kinematics(model, now.q, now.u, work.kin)
+    """One tick of the baseline."""
+    update_kinematics(model, now.q, now.u, zero(), work.kin)
     lump_pendulum(model, work.kin, work.pendulum)
     K, low, high = gains.gain, gains.height_range[0], gains.height_range[1]
     wanted_pitch = limit(K[2] * (wanted.speed - now.speed) / K[0], gains.max_pitch)
     forward = K[0] * (wanted_pitch - work.pendulum.pitch) - K[1] * work.pendulum.pitch_rate
-    turn = gains.yaw_gain[0] * wrap(wanted.yaw[0] - yaw_angle(work.kin)) + gains.yaw_gain[1] * (
-        wanted.yaw[1] - now.u[5]
-    )
-    position = (TABLE_SIZE - 1) * clip(np.fmax((wanted.height[0] - low) / (high - low), 0.0), 0.0, 1.0)
-    clear(output)
+    turn = gains.yaw_gain[0] * wrap(wanted.yaw[0] - yaw_angle(work.kin)) + gains.yaw_gain[1] * (wanted.yaw[1] - now.u[5])
+    share = (wanted.height[0] - low) / (high - low)
+    position = (TABLE_SIZE - 1) * min(share, 1.0) if share > 0.0 else 0.0
+    clear(solution)
+    for motor in range(2 * model.leg_motors):
+        error = _look_up(gains.angle[motor], position) - now.q[Q_JOINTS + model.motor_joint[motor]]
+        servo = gains.leg_gain[motor, 0] * error - gains.leg_gain[motor, 1] * motor_rate(model, motor, now.u)
+        solution.torques[motor] = servo + _look_up(gains.holding_torque[motor], position)
     for side in range(2):
-        error = _look_up(gains.hip_angle[side], position) - now.q[Q_JOINTS + HIP_JOINTS[side]]
-        hip = gains.hip_gain[0] * error - gains.hip_gain[1] * now.u[U_JOINTS + HIP_JOINTS[side]]
-        solution.torques[side] = hip + _look_up(gains.holding_torque[side], position)
-        solution.torques[2 + side] = model.sense[WHEELS[side]] * (forward + (2 * side - 1) * turn)
-    for motor in range(4):
+        solution.torques[wheel_motor(model, side)] = model.sense[model.wheel[side]] * (forward + (2 * side - 1) * turn)
+    for motor in range(model.motors):
         solution.torque_limited[motor] = 1.0 if abs(solution.torques[motor]) >= model.torque_limit[motor] else 0.0
         solution.torques[motor] = limit(solution.torques[motor], model.torque_limit[motor])

@@ -1,84 +1,91 @@
-"""The exact solver for a strict hierarchy in four torques.
+"""The exact solver for a strict hierarchy in the torques.
 
 Level i brings rows_i . tau as near to targets_i as C tau <= d and the levels before it allow. A last
 level minimizes |tau|. It is a primal active-set method: every iterate keeps all limits taken on so far.
-The first eight limits must be the torque bounds. A later one that cannot hold together with those
-before it is dropped.
+The first limits must be the lower and the upper bound of each torque. A later one that cannot hold together
+with those before it is dropped.
 """
 
 import math
 
+from ascento_drake.control.rows import LIMIT_ROWS, TASK_ROWS
+from ascento_drake.dynamics.sizes import MOTORS, sized
 from ascento_drake.jit.compile import kernel, part
-from ascento_drake.jit.maths import clip
-from ascento_drake.jit.records import Array, Record, clear, copy, fields, layout, many
+from ascento_drake.jit.maths import TINY, clip, dot
+from ascento_drake.jit.records import Array, Ints, Out, Record, array, clear, copy, ints
 
-LIMITS, BOX = 22, 8
+SIDES = sized(lambda n: 2 * LIMIT_ROWS.of(n))
 MAX_ITERATIONS = 200  # For a whole solve. Each takes a bounded time.
-HIERARCHY = layout(rows=(4, 4), targets=4, C=(LIMITS, 4), d=LIMITS)
-
-SEARCH = layout(
-    tau=4,
-    dropped=LIMITS,
-    iterations=many(int),
-    C=(LIMITS, 4),  # The limits with rows of unit length.
-    d=LIMITS,
-    taken=many(int),  # The limits before this one are in force.
-    count=many(int),  # Directions in which tau may not move,
-    frozen=many(int),  # of which the first stay for good.
-    held=many(int, 4),  # The limit behind each of them,
-    Q=(4, 4),  # and their rows as R' Q, with Q orthonormal.
-    R=(4, 4),
-    goal=4,
-    step=4,
-    multipliers=4,
-)
 _ZERO = 1e-9  # A direction shorter than this, of unit length before projection, is none.
-REACHED, BLOCKED = True, False
+_DIGITS_KEPT = 1e-4  # Of a squared length, after a projection.
+
+
+class Hierarchy(Record):
+    size: int  # The number of torques,
+    levels: int  # of rows,
+    limits: int  # and of inequalities.
+    rows: Array = array(TASK_ROWS, MOTORS)
+    targets: Array = array(TASK_ROWS)
+    C: Array = array(SIDES, MOTORS)
+    d: Array = array(SIDES)
+
+
+class Search(Record):
+    tau: Array = array(MOTORS)
+    dropped: Array = array(SIDES)
+    iterations: int
+    size: int
+    C: Array = array(SIDES, MOTORS)  # The limits with rows of unit length.
+    d: Array = array(SIDES)
+    taken: int  # The limits before this one are in force.
+    count: int  # Directions in which tau may not move,
+    frozen: int  # of which the first stay for good.
+    held: Ints = ints(MOTORS)  # The limit behind each of them,
+    Q: Array = array(MOTORS, MOTORS)  # and their rows as R' Q, with Q orthonormal.
+    R: Array = array(MOTORS, MOTORS)
+    goal: Array = array(MOTORS)
+    step: Array = array(MOTORS)
+    multipliers: Array = array(MOTORS)
 
 
 @part
-def dot4(a: Array, b: Array) -> float:
-    return (a[0] * b[0] + a[1] * b[1]) + (a[2] * b[2] + a[3] * b[3])
-
-
-@part
-def _project(s: Record, row: Array) -> float:
+def _project(s: Out[Search], row: Array) -> float:
     """Splits a row: `step` is what the held directions leave of it, `multipliers` the rest. Returns |step|."""
     copy(s.step, row)
     clear(s.multipliers)
-    length = dot4(row, row)
+    length = dot(row, row, s.size)
     for _ in range(2):
         for i in range(s.count):
-            share = dot4(s.Q[i], s.step)
+            share = dot(s.Q[i], s.step, s.size)
             s.multipliers[i] += share
-            for k in range(4):
+            for k in range(s.size):
                 s.step[k] -= share * s.Q[i, k]
-        before, length = length, dot4(s.step, s.step)
-        if length > 1e-4 * before:  # Otherwise digits were lost, and a second pass regains them.
+        before, length = length, dot(s.step, s.step, s.size)
+        if length > _DIGITS_KEPT * before:  # Otherwise digits were lost, and a second pass regains them.
             break
-    return math.sqrt(length) if s.count < 4 else 0.0
+    return math.sqrt(length) if s.count < s.size else 0.0
 
 
 @part
-def _hold(s: Record, row: Array, limit: int) -> None:
+def _hold(s: Out[Search], row: Array, limit: int) -> None:
     length = _project(s, row)
     if length > _ZERO:
         copy(s.R[s.count], s.multipliers)
         s.R[s.count, s.count], s.held[s.count] = length, limit
-        for k in range(4):
+        for k in range(s.size):
             s.Q[s.count, k] = s.step[k] / length
         s.count += 1
 
 
 @part
-def _release(s: Record, position: int) -> None:
+def _release(s: Out[Search], position: int) -> None:
     count, s.count = s.count, position
     for later in range(position + 1, count):
         _hold(s, s.C[s.held[later]], s.held[later])
 
 
 @part
-def _weakest_limit(s: Record) -> int:
+def _weakest_limit(s: Out[Search]) -> int:
     """Where the goal lies in the span of the held rows: the held limit that resists it least."""
     weakest = -1
     for i in range(s.count - 1, s.frozen - 1, -1):
@@ -91,16 +98,16 @@ def _weakest_limit(s: Record) -> int:
 
 
 @part
-def _advance(s: Record, distance: float, length: float) -> bool:
+def _advance(s: Out[Search], distance: float, length: float) -> bool:
     """Moves tau along `step`, of the given length, and holds the first limit in its way."""
     first = -1
     for limit in range(s.taken):
-        approach = dot4(s.C[limit], s.step) / length
+        approach = dot(s.C[limit], s.step, s.size) / length
         if approach > 2.0 * _ZERO and not s.dropped[limit]:
-            room = max(s.d[limit] - dot4(s.C[limit], s.tau), 0.0)
+            room = max(s.d[limit] - dot(s.C[limit], s.tau, s.size), 0.0)
             if room < distance * approach:
                 first, distance = limit, room / approach
-    for k in range(4):
+    for k in range(s.size):
         s.tau[k] += s.step[k] * (distance / length)
     if first >= 0:
         _hold(s, s.C[first], first)
@@ -108,35 +115,38 @@ def _advance(s: Record, distance: float, length: float) -> bool:
 
 
 @part
-def _pursue(s: Record, target: float, shortest: bool) -> bool:
-    """Raises goal . tau to the target, or with `shortest` minimizes |tau|. `goal` has unit length."""
+def _pursue(s: Out[Search], target: float, shortest: bool) -> bool:
+    """Raises goal . tau to the target, or with `shortest` minimizes |tau|. `goal` has unit length.
+
+    Returns whether the target was reached.
+    """
     s.count = s.frozen
     while s.iterations < MAX_ITERATIONS:
         s.iterations += 1
         if shortest:
-            for k in range(4):
+            for k in range(s.size):
                 s.goal[k] = -s.tau[k]
         length = _project(s, s.goal)
         if length > _ZERO:
-            distance = length if shortest else (target - dot4(s.goal, s.tau)) / length
+            distance = length if shortest else (target - dot(s.goal, s.tau, s.size)) / length
             if _advance(s, distance, length) and not shortest:
-                return REACHED
+                return True
             continue
         weakest = _weakest_limit(s)
         if weakest < 0 or s.multipliers[weakest] > -_ZERO:
             break
         _release(s, weakest)
-    return BLOCKED
+    return False
 
 
 @part
-def _solve_level(s: Record, row: Array, target: float) -> None:
-    length = math.sqrt(dot4(row, row))
+def _solve_level(s: Out[Search], row: Array, target: float) -> None:
+    length = math.sqrt(dot(row, row, s.size))
     if length > 0.0:
-        scale = math.copysign(1.0 / length, target - dot4(row, s.tau))
-        for k in range(4):
+        scale = math.copysign(1.0 / length, target - dot(row, s.tau, s.size))
+        for k in range(s.size):
             s.goal[k] = scale * row[k]
-        if _pursue(s, scale * target, False) == REACHED:
+        if _pursue(s, scale * target, False):
             s.count = s.frozen
             _hold(s, s.goal, -1)
         else:
@@ -152,47 +162,41 @@ def _solve_level(s: Record, row: Array, target: float) -> None:
 
 
 @part
-def _take_limits(h: Record, s: Record) -> None:
+def _take_limits(h: Hierarchy, s: Out[Search]) -> None:
     """Moves tau into the limits, one after the other."""
-    for limit in range(LIMITS):
-        scale = 1.0 / math.sqrt(dot4(h.C[limit], h.C[limit]) + 1e-300)
+    for limit in range(h.limits):
+        scale = 1.0 / math.sqrt(dot(h.C[limit], h.C[limit], s.size) + TINY)
         s.d[limit] = scale * h.d[limit]
-        for k in range(4):
+        for k in range(s.size):
             s.C[limit, k] = scale * h.C[limit, k]
-    for k in range(4):
+    for k in range(s.size):
         s.tau[k] = clip(s.tau[k], -s.d[2 * k], s.d[2 * k + 1])
     s.frozen = 0
-    for limit in range(BOX, LIMITS):
+    for limit in range(2 * s.size, h.limits):
         s.taken = limit
-        if dot4(s.C[limit], s.tau) > s.d[limit] + _ZERO:
-            for k in range(4):
+        if dot(s.C[limit], s.tau, s.size) > s.d[limit] + _ZERO:
+            for k in range(s.size):
                 s.goal[k] = -s.C[limit, k]
             _pursue(s, -s.d[limit], False)
-            s.dropped[limit] = 1.0 if dot4(s.C[limit], s.tau) > s.d[limit] + _ZERO else 0.0
-    s.taken = LIMITS
-
-
-@part
-def search(h: Record, s: Record) -> None:
-    """Solves the hierarchy into s.tau: first without limits, and with them only if that breaks one."""
-    clear(s.tau)
-    clear(s.dropped)
-    s.iterations = s.taken = s.frozen = 0
-    for limited in range(2):
-        if limited:
-            _take_limits(h, s)
-        for level in range(4):
-            _solve_level(s, h.rows[level], h.targets[level])
-        if s.frozen < 4:
-            _pursue(s, 0.0, True)
-        broken = False
-        for limit in range(LIMITS):
-            broken |= dot4(h.C[limit], s.tau) > h.d[limit]
-        if not broken:
-            break
+            s.dropped[limit] = 1.0 if dot(s.C[limit], s.tau, s.size) > s.d[limit] + _ZERO else 0.0
+    s.taken = h.limits
 
 
 @kernel
-def solve_hierarchy(hierarchy: Array, result: Array) -> None:
-    """`search`, from Python."""
-    search(fields(hierarchy, HIERARCHY), fields(result, SEARCH))
+def solve_hierarchy(h: Hierarchy, s: Out[Search]) -> None:
+    """Solves the hierarchy into s.tau: first without limits, and with them only if that breaks one."""
+    clear(s.tau)
+    clear(s.dropped)
+    s.size, s.iterations, s.taken, s.frozen = h.size, 0, 0, 0
+    for limited in range(2):
+        if limited:
+            _take_limits(h, s)
+        for level in range(h.levels):
+            _solve_level(s, h.rows[level], h.targets[level])
+        if s.frozen < s.size:
+            _pursue(s, 0.0, True)
+        broken = False
+        for limit in range(h.limits):
+            broken |= dot(h.C[limit], s.tau, s.size) > h.d[limit]
+        if not broken:
+            break

@@ -10,61 +10,45 @@ where M is the whole robot's mass and I_w the wheels' inertia.
 
 import math
 
-from ascento_drake.control.frame import PENDULUM, frame_axes, lump_pendulum
 from ascento_drake.control.obstacle import blocked_direction, lean_on_obstacle, wheel_torque
 from ascento_drake.control.phases import BALANCING, LANDING, LOWERING, PUSHING_OFF, SETTLING
-from ascento_drake.control.reference import REFERENCE
 from ascento_drake.control.riccati import riccati_gain
-from ascento_drake.dynamics.kinematics import KINEMATICS, update_kinematics
-from ascento_drake.dynamics.model import GRAVITY, MODEL
-from ascento_drake.estimation.estimate import ESTIMATE
+from ascento_drake.control.settings import LqrSettings
+from ascento_drake.dynamics.frame import frame_axes
+from ascento_drake.dynamics.kinematics import Kinematics, update_kinematics
+from ascento_drake.dynamics.model import GRAVITY, Model
+from ascento_drake.dynamics.pendulum import Pendulum, lump_pendulum
 from ascento_drake.jit.compile import kernel, part
-from ascento_drake.jit.maths import basis, limit
-from ascento_drake.jit.records import Array, Record, clear, copy, fields, layout
-from ascento_drake.jit.vectors import put, rows, vec
+from ascento_drake.jit.maths import basis, limit, zero
+from ascento_drake.jit.records import Out, Record, clear, copy
+from ascento_drake.jit.vectors import Vec3, put, rows, vec
+from ascento_drake.signals import Balancing, Estimate, Reference
 
-LQR = layout(
-    period=(),
-    weights=3,  # on pitch, pitch rate and speed
-    max_pitch=(),
-    traction=(),  # m/s^2: the most that the wheel motors give.
-    hold=(),  # 1 to learn the trim and hold the position.
-    time_scale=(),
-)
-
-BALANCE = layout(
-    pitch_acceleration=(),  # What the whole-body controller is to track.
-    gain=3,
-    model=3,  # a31, a32 and b31
-    pitch=(),
-    pitch_rate=(),
-    speed=(),
-    measured_acceleration=(),  # of the pitch, filtered
-    residual=(),  # rad: what the trim does not explain, filtered
-    trim=(),  # rad: the learned pitch offset
-    anchored=(),
-    displacement=(),  # m from where the robot stopped
-    pressing=(),  # rad: the lean towards an obstacle
-    resistance=2,  # N against each wheel's rolling forwards, which the whole-body controller is to expect
-)
-LQR_WORK = layout(kin=KINEMATICS, pendulum=PENDULUM)
 _RESERVE = 0.5  # The share of the traction that a steady lean may use.
+_LEAST_A31 = 0.25  # Of its upright value.
+_STEEPEST_UPRIGHT = 0.9  # The sine of the most that the pendulum leans to stand on a slope.
 
 # In units of the time scale T, and of T times the traction, or g, for speeds.
-_FILTER_TIME, _TRIM_TIME, _RETURN_TIME = 0.25, 1.6, 6.0
-_RETURN_SPEED, _REST_SPEED = 0.05, 0.01
+_ACCELERATION_FILTER, _FILTER_TIME, _TRIM_TIME, _RETURN_TIME = 0.1, 0.25, 1.6, 6.0
+_RETURN_SPEED, _REST_SPEED, _NO_SPEED = 0.05, 0.01, 0.001
+_FARTHEST = 2.0  # g T^2: a robot that is pushed farther returns only by this much.
 _TRIM_STEP, _MAX_TRIM = 0.05, 0.5  # rad. A push is brief and large, so a clipped residual ignores it.
 
 
+class PendulumWork(Record):
+    kin: Kinematics
+    pendulum: Pendulum
+
+
 @part
-def _rolling_inertia(p: Record, slope: float) -> float:
+def _rolling_inertia(p: Pendulum, slope: float) -> float:
     """The factor of v' in the equation above."""
     r = p.wheel_radius
     return p.mass * p.length * max(math.cos(p.pitch + slope), 0.0) + p.total_mass * r + p.wheel_inertia / r
 
 
 @part
-def wheel_acceleration(p: Record, slope: float, rate: float, acceleration: float) -> tuple[float, float, float, float]:
+def wheel_acceleration(p: Pendulum, slope: float, rate: float, acceleration: float) -> tuple[float, float, float, float]:
     """v' at the pendulum's pitch, then its derivatives by pitch, pitch rate and pitch acceleration."""
     ml, r = p.mass * p.length, p.wheel_radius
     c, s = math.cos(p.pitch + slope), math.sin(p.pitch + slope)
@@ -73,11 +57,11 @@ def wheel_acceleration(p: Record, slope: float, rate: float, acceleration: float
     dv = (gravity + ml * r * s * rate**2 - coupling * acceleration) / rolling
     a31 = ml * (GRAVITY * math.cos(p.pitch) + r * c * rate**2 + s * (r * acceleration + dv)) / rolling
     # Far from upright this can reach zero, where the speed is not controllable.
-    return dv, max(a31, 0.25 * ml * GRAVITY / rolling), 2.0 * ml * r * s * rate / rolling, -coupling / rolling
+    return dv, max(a31, _LEAST_A31 * ml * GRAVITY / rolling), 2.0 * ml * r * s * rate / rolling, -coupling / rolling
 
 
 @part
-def _learn_trim(settings: Record, p: Record, slope: float, dt: float, old: Record, new: Record) -> None:
+def _learn_trim(settings: LqrSettings, p: Pendulum, slope: float, dt: float, old: Balancing, new: Out[Balancing]) -> None:
     """Finds the pitch offset that explains why the last tick went otherwise than the model said.
 
     An unknown payload, friction and sensor bias all end up in it, so the speed error settles to zero.
@@ -94,19 +78,19 @@ def _learn_trim(settings: Record, p: Record, slope: float, dt: float, old: Recor
 
 
 @part
-def _return_speed(settings: Record, wanted_speed: float, dt: float, new: Record) -> float:
+def _return_speed(settings: LqrSettings, wanted_speed: float, dt: float, new: Out[Balancing]) -> float:
     """With no speed wanted, a gentle speed back to where the robot stopped."""
     T = settings.time_scale
-    if abs(wanted_speed) > 0.1 * _REST_SPEED * GRAVITY * T:
+    if abs(wanted_speed) > _NO_SPEED * GRAVITY * T:
         new.anchored = new.displacement = 0.0
     elif new.anchored or abs(new.speed) < _REST_SPEED * GRAVITY * T:
         new.anchored = 1.0
-        new.displacement = limit(new.displacement + dt * new.speed, 2.0 * GRAVITY * T**2)
+        new.displacement = limit(new.displacement + dt * new.speed, _FARTHEST * GRAVITY * T**2)
     return -limit(new.displacement / (_RETURN_TIME * T), _RETURN_SPEED * settings.traction * T)
 
 
 @part
-def _expect_obstacle(model: Record, p: Record, slope: float, now: Record, new: Record) -> None:
+def _expect_obstacle(model: Model, p: Pendulum, slope: float, now: Estimate, new: Out[Balancing]) -> None:
     """An obstacle pushes back with the force that keeps the axle still. It never pulls."""
     direction, r = blocked_direction(now), p.wheel_radius
     force = _rolling_inertia(p, slope) * wheel_acceleration(p, slope, p.pitch_rate, new.pitch_acceleration)[0] / r
@@ -116,40 +100,41 @@ def _expect_obstacle(model: Record, p: Record, slope: float, now: Record, new: R
         new.resistance[side] = direction * (each if now.blocked[side] else min(force - each, most))
 
 
-@kernel
-def balance(
-    robot: Array,
-    lqr: Array,
-    scratch: Array,
-    estimate: Array,
-    reference: Array,
-    state: Array,
-    new_state: Array,
-    output: Array,
-) -> None:
-    model, settings, work = fields(robot, MODEL), fields(lqr, LQR), fields(scratch, LQR_WORK)
-    now, old, new = fields(estimate, ESTIMATE), fields(state, BALANCE), fields(new_state, BALANCE)
-    p, dt, running = work.pendulum, now.dt, now.enabled and now.dt > 0.0
-    update_kinematics(model, now.q, now.u, work.kin)
-    lump_pendulum(model, work.kin, p)
-    slope = math.atan2(-(frame_axes(work.kin)[0] @ vec(now.normal)), now.normal[2])
-    copy(new_state, state)
-    if not now.enabled or now.carried:
-        clear(new_state)
-    new.pitch, new.pitch_rate, new.speed = p.pitch, p.pitch_rate, now.speed
-    if running:
-        change = (new.pitch_rate - old.pitch_rate) - dt * old.measured_acceleration
-        new.measured_acceleration += change / (0.1 * settings.time_scale + dt)
-
+@part
+def _update_gain(settings: LqrSettings, p: Pendulum, slope: float, old: Balancing, new: Out[Balancing]) -> Vec3:
+    """Linearizes the pendulum where it is, and solves the Riccati equation from the last tick's gain."""
     _, a31, a32, b31 = wheel_acceleration(p, slope, p.pitch_rate, new.measured_acceleration)
-    weights = settings.weights
-    Q = rows(weights[0] * basis(0), weights[1] * basis(1), weights[2] * basis(2))
+    Q = rows(settings.weights[0] * basis(0), settings.weights[1] * basis(1), settings.weights[2] * basis(2))
     K = riccati_gain(a31, a32, b31, settings.period, Q, vec(old.gain))
     put(new.gain, K)
     new.model[0], new.model[1], new.model[2] = a31, a32, b31
+    return K
 
-    wanted = fields(reference, REFERENCE)
-    speed = wanted.speed
+
+@kernel
+def balance(
+    model: Model,
+    settings: LqrSettings,
+    work: Out[PendulumWork],
+    now: Estimate,
+    wanted: Reference,
+    old: Balancing,
+    new: Out[Balancing],
+    output: Out[Balancing],
+) -> None:
+    """One tick of the LQR: th'' = K_0 (th_wanted - th) - K_1 th', with th_wanted from the speed error."""
+    p, dt, running = work.pendulum, now.dt, now.enabled > 0.0 and now.dt > 0.0
+    update_kinematics(model, now.q, now.u, zero(), work.kin)
+    lump_pendulum(model, work.kin, p)
+    slope = math.atan2(-(frame_axes(work.kin)[0] @ vec(now.normal)), now.normal[2])
+    copy(new, old)
+    if not now.enabled or now.carried:
+        clear(new)
+    new.pitch, new.pitch_rate, new.speed = p.pitch, p.pitch_rate, now.speed
+    if running:
+        change = (new.pitch_rate - old.pitch_rate) - dt * old.measured_acceleration
+        new.measured_acceleration += change / (_ACCELERATION_FILTER * settings.time_scale + dt)
+    K, speed = _update_gain(settings, p, slope, old, new), wanted.speed
     direction = blocked_direction(now) if wanted.phase == BALANCING or wanted.phase == LOWERING else 0.0
     if wanted.phase >= SETTLING or direction:
         new.residual = new.anchored = new.displacement = 0.0
@@ -158,17 +143,18 @@ def balance(
         if running and rolling and not PUSHING_OFF <= wanted.phase <= LANDING:
             _learn_trim(settings, p, slope, dt, old, new)
         speed += _return_speed(settings, speed, dt, new)
-    upright = math.asin(limit(p.total_mass * p.wheel_radius * math.sin(slope) / (p.mass * p.length), 0.9)) - new.trim
-    # A lean must not ask for more acceleration than the wheels can keep up, or there is no way back from it.
-    steepest = min(settings.max_pitch, _RESERVE * min(settings.traction, now.grip * GRAVITY) / a31)
-    wanted_pitch = upright + limit(K[2] * (speed - now.speed) / K[0], steepest)
+    uphill = p.total_mass * p.wheel_radius * math.sin(slope) / (p.mass * p.length)
+    upright = math.asin(limit(uphill, _STEEPEST_UPRIGHT)) - new.trim
     if direction:
         new.pitch_acceleration = lean_on_obstacle(model, settings, p, upright, wanted, now, new)
         _expect_obstacle(model, p, slope, now, new)
     else:
+        # A lean must not ask for more acceleration than the wheels can keep up, or there is no way back from it.
+        steepest = min(settings.max_pitch, _RESERVE * min(settings.traction, now.grip * GRAVITY) / new.model[0])
+        wanted_pitch = upright + limit(K[2] * (speed - now.speed) / K[0], steepest)
         new.pitch_acceleration = K[0] * (wanted_pitch - p.pitch) - K[1] * p.pitch_rate
         new.pressing = abs(p.pitch - upright) if (p.pitch - upright) * speed > 0.0 else 0.0
         # What both wheels meet alike is in the slope and the trim already.
         uneven = settings.hold * now.contact[0] * now.contact[1] * 0.5 * (now.resistance[0] - now.resistance[1])
         new.resistance[0], new.resistance[1] = uneven, -uneven
-    copy(output, new_state)
+    copy(output, new)

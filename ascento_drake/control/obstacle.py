@@ -10,25 +10,31 @@ frequency holds a lean below that. Its gains are low enough for wheels that sudd
 
 import math
 
-from ascento_drake.dynamics.model import GRAVITY
+from ascento_drake.control.settings import LqrSettings, PlannerSettings
+from ascento_drake.dynamics.model import GRAVITY, Model
+from ascento_drake.dynamics.motors import wheel_motor
+from ascento_drake.dynamics.pendulum import Pendulum
 from ascento_drake.jit.compile import part
 from ascento_drake.jit.maths import clip, limit
-from ascento_drake.jit.records import Record
+from ascento_drake.jit.records import Out
+from ascento_drake.signals import Balancing, Estimate, Reference
 
 _LEAN_TIME, _PRESS_TIME, _TRY_TIME = 3.0, 9.0, 11.0  # Time scales until the full lean, its end, and giving up.
 _FULL_LEAN, _BACKING_LEAN = 0.82, 0.25  # Of th_max.
-_SLIPPING, _ONE_WHEEL = 1.08, 0.75
+_SLIPPING = 1.08  # Of the torque from which a wheel may slip on an edge. The floor still helps a little there.
+_ONE_WHEEL = 0.75  # Of the lean for two. The free wheel pushes too, against the sideways grip of the blocked one.
 _CREEPING, _MORE_PATIENCE = 0.015, 0.4  # A robot that still creeps on at this share of g T counts time this slowly.
 _WAY_PAST, _TURN_AWAY = 2.0, 0.8  # Wheel radii driven, or radians turned, after which an obstacle is forgotten.
 
 
 @part
-def blocked_direction(now: Record) -> float:
+def blocked_direction(now: Estimate) -> float:
+    """1 if the robot is blocked forwards, -1 if backwards, else 0."""
     return limit(now.blocked[0] + now.blocked[1], 1.0)
 
 
 @part
-def speed_at_obstacle(limits: Record, speed: float, now: Record, reference: Record) -> float:
+def speed_at_obstacle(limits: PlannerSettings, speed: float, now: Estimate, reference: Out[Reference]) -> float:
     """The commanded speed, or zero if it leads into an obstacle that has been tried for long enough."""
     patience, direction = _TRY_TIME * limits.time_scale, blocked_direction(now)
     tried = reference.blocked_time if speed * reference.blocked_time > 0.0 else 0.0
@@ -49,15 +55,15 @@ def speed_at_obstacle(limits: Record, speed: float, now: Record, reference: Reco
 
 
 @part
-def wheel_torque(model: Record, p: Record, now: Record) -> float:
+def wheel_torque(model: Model, p: Pendulum, now: Estimate) -> float:
     """The most that a blocked wheel can give: its motor's limit, or what makes it slip in the corner of a wall."""
     slipping = 0.5 * p.total_mass * GRAVITY * p.wheel_radius * now.grip * (1.0 + now.grip) / (1.0 + now.grip**2)
-    return min(model.torque_limit[2], model.torque_limit[3], slipping)
+    return min(model.torque_limit[wheel_motor(model, 0)], model.torque_limit[wheel_motor(model, 1)], slipping)
 
 
 @part
 def lean_on_obstacle(
-    model: Record, settings: Record, p: Record, upright: float, wanted: Record, now: Record, new: Record
+    model: Model, settings: LqrSettings, p: Pendulum, upright: float, wanted: Reference, now: Estimate, new: Out[Balancing]
 ) -> float:
     """The pitch acceleration. It moves new.pressing, the lean towards the obstacle, on by a tick."""
     direction, toppling = blocked_direction(now), p.mass * GRAVITY * p.length

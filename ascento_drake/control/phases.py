@@ -1,4 +1,4 @@
-"""What the robot is doing, and what became of the last command to jump or to stand up."""
+"""What the robot is doing, and what became of the last command to jump or to stand up, and of the last solve."""
 
 import enum
 
@@ -44,3 +44,15 @@ BALANCING, CROUCHING, PUSHING_OFF, FLYING, LANDING, LOWERING = map(float, list(P
 SETTLING, RESTING, FOLDING, RISING, GIVEN_UP, CARRIED = map(float, list(Phase)[6:])
 _, ACCEPTED, REDUCED, TOO_WEAK, UNSTEADY, UNEVEN, UNSUPPORTED = map(float, Jump)
 _, _, MOVING, HELPLESS, _ = map(float, Stand)
+
+
+class Status(enum.IntEnum):
+    """Of the whole-body problem's solution."""
+
+    SOLVED = 0
+    INFEASIBLE = 1  # Some limits could not hold together. The torque limits do.
+    FAILED = 2  # The torques are the last tick's.
+    INEXACT = 3  # OSQP ran out of iterations on a level. The limits hold, but a task may be short of its best.
+
+
+SOLVED, INFEASIBLE, FAILED, INEXACT = map(float, Status)

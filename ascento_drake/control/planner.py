@@ -20,35 +20,43 @@ from ascento_drake.control.phases import (
     SETTLING,
     UNSUPPORTED,
 )
-from ascento_drake.control.reference import PLANNER, REFERENCE, drive, enter, follow_robot, hold_height, lean
+from ascento_drake.control.reference import drive, enter, follow_robot, hold_height, hold_pitch, lean
+from ascento_drake.control.settings import PlannerSettings
+from ascento_drake.dynamics.frame import heading_of, tilt_of
 from ascento_drake.dynamics.model import GRAVITY
-from ascento_drake.estimation.estimate import ESTIMATE, heading_of, tilt_of
 from ascento_drake.jit.compile import kernel, part
 from ascento_drake.jit.maths import basis, clip, norm, rotation_of
-from ascento_drake.jit.records import Array, Record, clear, copy, fields, layout
+from ascento_drake.jit.records import Out, Record, clear, copy
 from ascento_drake.jit.vectors import vec
-from ascento_drake.signals import COMMAND
+from ascento_drake.signals import Commanded, Estimate, Reference
 
-PLANNER_STATE = layout(reference=REFERENCE, command=COMMAND)  # The last command, to see what has turned on.
 _HAND_OVER = 0.2  # rad from upright, at which the balancer takes over.
 # rad from which the wheels cannot lift the robot. Past its knees, folding the legs would turn it on its head.
 _ON_ITS_SIDE, _PAST_ITS_KNEES, _UPSIDE_DOWN = 0.5, 1.4, 1.9
+_STILL_TURNING, _STILL_DRIVING = 0.1, 0.03  # In units of 1 / T and of g T, with the time scale T.
+_FOLDED, _ROOM_TO_GIVE = 0.03, 0.3  # Of the stroke.
+_SETTLING_TIME, _FOLDING_TIME, _LONGEST_RISE, _LONGEST_FOLD = 8.0, 4.0, 6.0, 30.0  # In units of T.
+
+
+class PlannerState(Record):
+    reference: Reference
+    command: Commanded  # The last one, to see what has turned on.
 
 
 @part
-def _pitch(limits: Record, now: Record) -> float:
+def _pitch(limits: PlannerSettings, now: Estimate) -> float:
     """From upright, for the robot with its legs folded."""
     up = rotation_of(now.q[3:]) @ basis(2)
     return math.atan2(heading_of(now.q[3:]) @ up, up[2]) - limits.upright_pitch
 
 
 @part
-def _if_still(limits: Record, now: Record) -> float:
-    return ACCEPTED if norm(vec(now.u[3:])) * limits.time_scale < 0.1 else MOVING
+def _if_still(limits: PlannerSettings, now: Estimate) -> float:
+    return ACCEPTED if norm(vec(now.u[3:])) * limits.time_scale < _STILL_TURNING else MOVING
 
 
 @part
-def _may_get_up(limits: Record, now: Record) -> float:
+def _may_get_up(limits: PlannerSettings, now: Estimate) -> float:
     level = abs((rotation_of(now.q[3:]) @ basis(1))[2]) < math.sin(_ON_ITS_SIDE)
     if not (level and -_UPSIDE_DOWN < limits.knees * _pitch(limits, now) < _PAST_ITS_KNEES):
         return HELPLESS
@@ -56,11 +64,11 @@ def _may_get_up(limits: Record, now: Record) -> float:
 
 
 @part
-def _consider_standing(limits: Record, now: Record, reference: Record) -> None:
+def _consider_standing(limits: PlannerSettings, now: Estimate, reference: Out[Reference]) -> None:
     reference.stand = ACCEPTED if limits.manoeuvres else UNSUPPORTED
     if reference.phase == LOWERING:
         enter(reference, BALANCING)
-    elif limits.manoeuvres and not now.enabled and tilt_of(now.q[3:]) < limits.upright_angle:
+    elif limits.manoeuvres and not now.enabled and max(tilt_of(now.q[3:]), now.lean) < limits.upright_angle:
         # It is up already, and would topple while it folded its legs. The supervisor arms it.
         reference.stand = _if_still(limits, now)
     elif limits.manoeuvres and (not now.enabled or SETTLING <= reference.phase <= RESTING):
@@ -71,58 +79,70 @@ def _consider_standing(limits: Record, now: Record, reference: Record) -> None:
 
 
 @part
-def _sit_or_stand(limits: Record, now: Record, reference: Record) -> None:
+def _sit_or_stand(limits: PlannerSettings, now: Estimate, reference: Out[Reference]) -> None:
     T, phase, waited = limits.time_scale, reference.phase, reference.phase_time / limits.time_scale
     # From its front it needs its legs as short as they go. On its knees, that could tip it over onto its front.
     on_its_front = phase >= FOLDING and limits.knees * _pitch(limits, now) < 0.0
     low = limits.folded_height if on_its_front else limits.height_range[0]
     hold_height(limits, 0.0, low, now, reference)
-    folded = reference.height[0] < low + 0.03 * (limits.height_range[1] - low)
-    if phase == LOWERING and folded and max(abs(now.speed), abs(reference.speed)) < 0.03 * GRAVITY * T:
+    folded = reference.height[0] < low + _FOLDED * (limits.height_range[1] - low)
+    if phase == LOWERING and folded and max(abs(now.speed), abs(reference.speed)) < _STILL_DRIVING * GRAVITY * T:
         enter(reference, SETTLING)
-    elif phase == SETTLING and waited > 8.0:
+    elif phase == SETTLING and waited > _SETTLING_TIME:
         enter(reference, RESTING)
-    elif phase == FOLDING and folded and waited > 4.0:
+    elif phase == FOLDING and folded and waited > _FOLDING_TIME:
         enter(reference, RISING)
     elif phase == RISING and abs(_pitch(limits, now)) < _HAND_OVER:
         enter(reference, BALANCING)
-    elif (phase == RISING and waited > 6.0) or (phase == FOLDING and waited > 30.0):
+    elif (phase == RISING and waited > _LONGEST_RISE) or (phase == FOLDING and waited > _LONGEST_FOLD):
         enter(reference, GIVEN_UP)
 
 
 @part
-def _hold_legs(limits: Record, now: Record, reference: Record) -> None:
+def _hold_legs(limits: PlannerSettings, now: Estimate, reference: Out[Reference]) -> None:
     """Where they are. While carried they keep room to give way, which is how the ground is felt."""
     low, high = limits.height_range[0], limits.height_range[1]
     clear(reference.height)
     reference.height[0] = clip(
-        0.5 * (now.leg_height[0] + now.leg_height[1]), low + now.carried * 0.3 * (high - low), high
+        0.5 * (now.leg_height[0] + now.leg_height[1]), low + now.carried * _ROOM_TO_GIVE * (high - low), high
     )
 
 
-@kernel
-def plan(planner: Array, command: Array, estimate: Array, state: Array, new_state: Array, output: Array) -> None:
-    limits, wish, now = fields(planner, PLANNER), fields(command, COMMAND), fields(estimate, ESTIMATE)
-    copy(new_state, state)
-    reference, last_wish = fields(new_state, REFERENCE), fields(state, PLANNER_STATE).command
-    if not now.enabled:
-        clear(new_state)
-        reference.stand = fields(state, REFERENCE).stand
-        reference.height[0] = 0.5 * (now.leg_height[0] + now.leg_height[1])
-    reference.phase_time = reference.phase_time + now.dt if reference.phase != BALANCING else 0.0
+@part
+def _change_phase(limits: PlannerSettings, wish: Commanded, last: Commanded, now: Estimate, reference: Out[Reference]) -> None:
     if bool(now.carried) != (reference.phase == CARRIED):
         enter(reference, CARRIED if now.carried else BALANCING)
         _hold_legs(limits, now, reference)
     if not now.enabled or reference.phase >= SETTLING:
         follow_robot(now, reference)
-
-    if wish.jump > 0.0 and not last_wish.jump > 0.0:
+    if wish.jump > 0.0 and not last.jump > 0.0:
         consider_jump(limits, wish.jump, now, reference)
-    if limits.manoeuvres and wish.sit and not last_wish.sit and reference.phase == BALANCING and now.enabled:
+    if limits.manoeuvres and wish.sit and not last.sit and reference.phase == BALANCING and now.enabled:
         enter(reference, LOWERING)
-    if wish.stand and not last_wish.stand:
+    if wish.stand and not last.stand:
         _consider_standing(limits, now, reference)
 
+
+@kernel
+def plan(
+    limits: PlannerSettings,
+    wish: Commanded,
+    now: Estimate,
+    old: PlannerState,
+    new: Out[PlannerState],
+    output: Out[Reference],
+) -> None:
+    """One tick of the planner."""
+    copy(new, old)
+    reference = new.reference
+    if not now.enabled:
+        clear(new)
+        reference.stand = old.reference.stand
+        reference.height[0] = 0.5 * (now.leg_height[0] + now.leg_height[1])
+        up = rotation_of(now.q[3:]) @ basis(2)
+        reference.pitch[0] = clip(math.atan2(heading_of(now.q[3:]) @ up, up[2]), -limits.pitch, limits.pitch)
+    reference.phase_time = reference.phase_time + now.dt if reference.phase != BALANCING else 0.0
+    _change_phase(limits, wish, old.command, now, reference)
     if reference.phase == CARRIED:
         reference.speed = reference.yaw[1] = reference.yaw[2] = 0.0
     elif reference.phase >= LOWERING:
@@ -135,6 +155,7 @@ def plan(planner: Array, command: Array, estimate: Array, state: Array, new_stat
         drive(limits, speed_at_obstacle(limits, wish.speed, now, reference), wish.yaw_rate, now, reference)
         height = wish.height if wish.height != 0.0 else limits.standing_height
         hold_height(limits, height, limits.height_range[0], now, reference)
+    hold_pitch(limits, wish.pitch if reference.phase == BALANCING else 0.0, now.dt, reference)
     lean(limits, now, reference)
-    copy(output, new_state)
-    copy(new_state[len(output) :], command)
+    copy(output, reference)
+    copy(new.command, wish)

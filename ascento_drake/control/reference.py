@@ -1,57 +1,28 @@
-"""Turns commands into smooth references that the robot can follow."""
+"""Turns commands into smooth references that the robot can follow.
+
+Times are in units of the time scale T, and accelerations in units of g.
+"""
 
 import math
 
+from ascento_drake.control.settings import PlannerSettings
+from ascento_drake.dynamics.frame import heading_of
 from ascento_drake.dynamics.model import GRAVITY
-from ascento_drake.estimation.estimate import heading_of
 from ascento_drake.jit.compile import part
 from ascento_drake.jit.maths import clip, limit, wrap
-from ascento_drake.jit.records import Array, Record, layout
+from ascento_drake.jit.records import Array, Out
+from ascento_drake.signals import Estimate, Reference
 
-# Height, roll and yaw each come as value, rate and acceleration.
-REFERENCE = layout(
-    speed=(),
-    height=3,
-    roll=3,
-    yaw=3,
-    phase=(),  # A `Phase`,
-    phase_time=(),  # and the seconds since it began.
-    jump=(),  # A `Jump`,
-    jump_height=(),  # and the clearance aimed at.
-    stand=(),  # A `Stand`.
-    blocked=(),  # 1 once it has given up driving forwards over an obstacle, -1 backwards, else 0.
-    blocked_time=(),  # s for which it has tried, with the same sign.
-)
-
-PLANNER = layout(
-    time_scale=(),
-    speed=(),
-    acceleration=(),
-    yaw_rate=(),
-    yaw_acceleration=(),
-    lateral_acceleration=(),
-    height_rate=(),
-    height_range=2,
-    standing_height=(),
-    folded_height=(),
-    track=(),
-    wheel_radius=(),
-    wheel_torque=(),
-    friction=(),
-    lean=(),  # Lean per lateral acceleration in g: 0, or a little over 1 for the spinning wheels.
-    manoeuvres=(),  # 1 if the blocks downstream can jump, sit and stand up.
-    highest_jump=(),  # m
-    sprung_share=(),  # How far the centre of mass moves per metre of the legs' extension.
-    knees=(),  # 1 if they point forwards, -1 if backwards.
-    upright_pitch=(),  # The base's pitch in balance with the legs folded.
-    upright_angle=(),  # The tilt within which the balancer can start.
-)
-DRAG_SHARE = 0.4  # Of the wheels' torque: the most that drag may take at a steady speed.
 MAX_YAW_ERROR = 0.4  # rad. Past it, the reference gives way instead of winding up.
+_DRAG_SHARE = 0.4  # Of the wheels' torque: the most that drag may take at a steady speed.
+_FREQUENCY = 2.0  # Of the filters that smooth the commands.
+_SWING_WEIGHT, _LEAN_TIME = 1.5, 4.0  # How much a change of speed counts as speed in a turn; the time to lean into one.
+_LEAN_STROKE = 0.8  # The share of the stroke that the legs may differ by in a lean.
+_TILT_RATE, _TILT_ACCELERATION, _HEIGHT_ACCELERATION = 0.2, 0.15, 0.25
 
 
 @part
-def smooth(path: Array, target: float, frequency: float, top_rate: float, top_acceleration: float, dt: float) -> None:
+def smooth(path: Out[Array], target: float, frequency: float, top_rate: float, top_acceleration: float, dt: float) -> None:
     """Moves value, rate and acceleration on by a critically damped filter with limits."""
     path[0] += dt * (path[1] + 0.5 * dt * path[2])
     path[1] += dt * path[2]
@@ -60,12 +31,13 @@ def smooth(path: Array, target: float, frequency: float, top_rate: float, top_ac
 
 
 @part
-def enter(reference: Record, phase: float) -> None:
+def enter(reference: Out[Reference], phase: float) -> None:
+    """Begins a phase."""
     reference.phase, reference.phase_time = phase, 0.0
 
 
 @part
-def follow_robot(now: Record, reference: Record) -> None:
+def follow_robot(now: Estimate, reference: Out[Reference]) -> None:
     """Starts the references of speed and yaw where the robot is."""
     heading = heading_of(now.q[3:])
     reference.speed = now.speed
@@ -73,17 +45,17 @@ def follow_robot(now: Record, reference: Record) -> None:
 
 
 @part
-def drive(limits: Record, speed: float, yaw_rate: float, now: Record, reference: Record) -> None:
+def drive(limits: PlannerSettings, speed: float, yaw_rate: float, now: Estimate, reference: Out[Reference]) -> None:
     """Speed and yaw. Where a curve would be too sharp, the yaw rate gives way."""
     T, yaw = limits.time_scale, reference.yaw
     speed = limit(speed, limits.speed)
     if now.drag > 0.0:
-        speed = limit(speed, DRAG_SHARE * limits.wheel_torque * limits.wheel_radius / now.drag)
+        speed = limit(speed, _DRAG_SHARE * limits.wheel_torque * limits.wheel_radius / now.drag)
     grip = min(now.grip / (limits.friction + 1e-9), 1.0)  # Less than 1 once a wheel has slipped.
     fastest = max(abs(now.speed), abs(reference.speed), 1e-6)
     # Pitching to change speed swings the body sideways in a turn, much as more speed would.
     swing = min(abs(speed - now.speed), 0.5 * limits.speed)
-    sharpest = min(limits.yaw_rate, grip * limits.lateral_acceleration / (max(fastest, abs(speed)) + 1.5 * swing))
+    sharpest = min(limits.yaw_rate, grip * limits.lateral_acceleration / (max(fastest, abs(speed)) + _SWING_WEIGHT * swing))
     yaw_rate = limit(yaw_rate, sharpest)
     change = limit((speed - reference.speed) / T, grip * limits.acceleration)
     if change * reference.speed >= 0.0:  # Speeding up waits for too sharp a turn to open. Braking never waits.
@@ -97,24 +69,35 @@ def drive(limits: Record, speed: float, yaw_rate: float, now: Record, reference:
     yaw[0] = actual + limit(wrap(yaw[0] + now.dt * yaw[1] - actual), 0.0 if stuck else MAX_YAW_ERROR)
     yaw[1] += now.dt * yaw[2]
     # A curve tightens no faster than the robot can lean into it.
-    quickest = min(grip * limits.yaw_acceleration, limits.lateral_acceleration / (4.0 * T * fastest))
-    yaw[2] = limit(2.0 * (yaw_rate - yaw[1]) / T, quickest)
+    quickest = min(grip * limits.yaw_acceleration, limits.lateral_acceleration / (_LEAN_TIME * T * fastest))
+    yaw[2] = limit(_FREQUENCY * (yaw_rate - yaw[1]) / T, quickest)
 
 
 @part
-def lean(limits: Record, now: Record, reference: Record) -> None:
+def lean(limits: PlannerSettings, now: Estimate, reference: Out[Reference]) -> None:
     """The roll that puts the zero-moment point in the middle of the line of support."""
-    steepest = 0.8 * (limits.height_range[1] - limits.height_range[0]) / limits.track
+    steepest = _LEAN_STROKE * (limits.height_range[1] - limits.height_range[0]) / limits.track
     slant = limit(limits.lean * now.speed * reference.yaw[1] / GRAVITY, steepest)
     T = limits.time_scale
-    smooth(reference.roll, -math.atan(slant), 2.0 / T, 0.2 / T, 0.15 / T**2, now.dt)
+    smooth(reference.roll, -math.atan(slant), _FREQUENCY / T, _TILT_RATE / T, _TILT_ACCELERATION / T**2, now.dt)
 
 
 @part
-def hold_height(limits: Record, height: float, low: float, now: Record, reference: Record) -> None:
+def hold_height(limits: PlannerSettings, height: float, low: float, now: Estimate, reference: Out[Reference]) -> None:
     """The height, kept far enough from `low` and the stroke's top for the legs to differ as they must."""
+    if now.singular[0] or now.singular[1]:  # The legs must first bend, at their own pace.
+        reference.height[0] = 0.5 * (now.leg_height[0] + now.leg_height[1])
+        reference.height[1] = reference.height[2] = 0.0
+        return
     high = limits.height_range[1]
     leaning = limits.track * abs(math.tan(reference.roll[0] + limits.time_scale * reference.roll[1]))
     room = 0.5 * min(max(abs(now.leg_height[0] - now.leg_height[1]), leaning), high - low)
     target = clip(height, low + room, high - room)
-    smooth(reference.height, target, 2.0 / limits.time_scale, limits.height_rate, 0.25 * GRAVITY, now.dt)
+    smooth(reference.height, target, _FREQUENCY / limits.time_scale, limits.height_rate, _HEIGHT_ACCELERATION * GRAVITY, now.dt)
+
+
+@part
+def hold_pitch(limits: PlannerSettings, pitch: float, dt: float, reference: Out[Reference]) -> None:
+    """The body's pitch."""
+    T = limits.time_scale
+    smooth(reference.pitch, limit(pitch, limits.pitch), _FREQUENCY / T, _TILT_RATE / T, _TILT_ACCELERATION / T**2, dt)

@@ -5,6 +5,9 @@ from ascento_drake.jit.maths import basis
 from ascento_drake.jit.vectors import Mat3, Vec3, identity, outer, rows, vec3
 
 _NEWTON_STEPS, _DOUBLINGS = 40, 30
+_FADED, _DIVERGED = 1e-14, 1e30  # Of the squared size of the closed loop's matrix to a high power.
+_CONVERGED = 1e-11  # Of the squared change of the gain. The error left is of that order.
+_SAFE_POLE = 3.0  # rad/s
 
 
 @part
@@ -27,7 +30,7 @@ def _cost_of(A: Mat3, B: Vec3, Q: Mat3, K: Vec3) -> tuple[Mat3, bool]:
         P = P + closed.T @ (P @ closed)
         closed = closed @ closed
         size = _trace(closed.T @ closed)
-        if not 1e-14 < size < 1e30:
+        if not _FADED < size < _DIVERGED:
             return P, size < 1.0
     return P, False
 
@@ -47,10 +50,10 @@ def riccati_gain(a31: float, a32: float, b31: float, period: float, Q: Mat3, gue
     for _ in range(_NEWTON_STEPS):
         P, stable = _cost_of(A, B, Q, K)
         if not stable:
-            K = _stabilizing_gain(a31, a32, b31, 3.0)
+            K = _stabilizing_gain(a31, a32, b31, _SAFE_POLE)
             continue
         change = (A.T @ (P @ B)) / (1.0 + B @ (P @ B)) - K
         K = K + change
-        if change @ change < 1e-11 * (K @ K):  # The error left is of the order of this step squared.
+        if change @ change < _CONVERGED * (K @ K):
             break
     return K

@@ -1,30 +1,31 @@
 """Poses, velocities and Jacobians of the open tree, all in world axes."""
 
-from ascento_drake.dynamics.model import BASE, BODIES, JOINTS, Q_JOINTS, RODS, SHANKS, THIGHS, U_JOINTS, WHEELS
+from ascento_drake.dynamics.model import BASE, Model
+from ascento_drake.dynamics.sizes import BODIES, Q_JOINTS, U_JOINTS
 from ascento_drake.jit.compile import part
 from ascento_drake.jit.maths import rotation_about, rotation_of, turn
-from ascento_drake.jit.records import Array, Record, layout
+from ascento_drake.jit.records import Array, Out, Record, array
 from ascento_drake.jit.vectors import Vec3, cross, mat, put, vec
-from ascento_drake.legs.linkage import close_linkage
 
-KINEMATICS = layout(
-    R=(BODIES, 3, 3),  # R_WK of each body K
-    p=(BODIES, 3),  # its origin
-    axis=(BODIES, 3),  # its joint's axis
-    w=(BODIES, 3),  # its angular velocity
-    v=(BODIES, 3),  # its origin's velocity
-    dw=(BODIES, 3),  # The rates of w and v while du/dt = 0: the products dJ/dt u.
-    dv=(BODIES, 3),
-    com=(BODIES, 3),
-    inertia=(BODIES, 3, 3),
-)
+
+class Kinematics(Record):
+    R: Array = array(BODIES, 3, 3)  # R_WK of each body K,
+    p: Array = array(BODIES, 3)  # its origin,
+    axis: Array = array(BODIES, 3)  # its joint's axis,
+    w: Array = array(BODIES, 3)  # its angular velocity,
+    v: Array = array(BODIES, 3)  # and its origin's velocity.
+    dw: Array = array(BODIES, 3)  # The rates of w and v while du/dt = 0: the products dJ/dt u.
+    dv: Array = array(BODIES, 3)
+    com: Array = array(BODIES, 3)
+    inertia: Array = array(BODIES, 3, 3)
 
 
 @part
-def update_poses(model: Record, q: Array, kin: Record) -> None:
-    put(kin.p[BASE], vec(q))
+def update_poses(model: Model, q: Array, origin: Vec3, kin: Out[Kinematics]) -> None:
+    """R, p and axis, with the base at `origin`. The controller puts it at zero, which keeps its numbers small."""
+    put(kin.p[BASE], origin)
     put(kin.R[BASE], rotation_of(q[3:]))
-    for i in range(JOINTS):
+    for i in range(model.joints):
         body = model.order[i]
         parent = model.parent[body]
         R_WP, axis = mat(kin.R[parent]), vec(model.axis[body])
@@ -34,10 +35,11 @@ def update_poses(model: Record, q: Array, kin: Record) -> None:
 
 
 @part
-def update_velocities(model: Record, u: Array, kin: Record) -> None:
+def update_velocities(model: Model, u: Array, kin: Out[Kinematics]) -> None:
+    """w, v, dw and dv, from the poses."""
     put(kin.v[BASE], vec(u))
     put(kin.w[BASE], vec(u[3:]))
-    for i in range(JOINTS):
+    for i in range(model.joints):
         body = model.order[i]
         parent = model.parent[body]
         p, w = vec(kin.p[body]), vec(kin.w[parent])
@@ -49,30 +51,33 @@ def update_velocities(model: Record, u: Array, kin: Record) -> None:
 
 
 @part
-def update_kinematics(model: Record, q: Array, u: Array, kin: Record) -> None:
+def update_kinematics(model: Model, q: Array, u: Array, origin: Vec3, kin: Out[Kinematics]) -> None:
     """Every field of `kin`."""
-    update_poses(model, q, kin)
+    update_poses(model, q, origin, kin)
     update_velocities(model, u, kin)
-    for body in range(BODIES):
+    for body in range(model.bodies):
         R = mat(kin.R[body])
         put(kin.com[body], vec(kin.p[body]) + R @ vec(model.com[body]))
         put(kin.inertia[body], R @ mat(model.inertia[body]) @ R.T)
 
 
 @part
-def point_velocity(kin: Record, body: int, point: Vec3) -> Vec3:
+def point_velocity(kin: Kinematics, body: int, point: Vec3) -> Vec3:
+    """The velocity of the body's point that is now at `point`."""
     return vec(kin.v[body]) + cross(vec(kin.w[body]), point - vec(kin.p[body]))
 
 
 @part
-def point_bias(kin: Record, body: int, point: Vec3) -> Vec3:
+def point_bias(kin: Kinematics, body: int, point: Vec3) -> Vec3:
     """dJ/dt u of a point fixed to a body."""
     w, r = vec(kin.w[body]), point - vec(kin.p[body])
     return vec(kin.dv[body]) + cross(vec(kin.dw[body]), r) + cross(w, cross(w, r))
 
 
 @part
-def add_wrench(model: Record, kin: Record, body: int, point: Vec3, force: Vec3, torque: Vec3, row: Array) -> None:
+def add_wrench(
+    model: Model, kin: Kinematics, body: int, point: Vec3, force: Vec3, torque: Vec3, row: Out[Array]
+) -> None:
     """row += J_P' force + J_R' torque, with the Jacobians of a point on a body.
 
     With a unit direction for the force or the torque, this is one row of that Jacobian.
@@ -85,23 +90,34 @@ def add_wrench(model: Record, kin: Record, body: int, point: Vec3, force: Vec3, 
 
 
 @part
-def advance(q: Array, u: Array, dt: float) -> None:
-    """Moves q in place at the constant velocity u."""
-    put(q, vec(q) + dt * vec(u))
-    turn(q[3:], dt * vec(u[3:]))
-    for joint in range(JOINTS):
-        q[Q_JOINTS + joint] += dt * u[U_JOINTS + joint]
+def separation_row(
+    model: Model, kin: Kinematics, frame: int, A: int, P: Vec3, B: int, Q: Vec3, e: Vec3, row: Out[Array]
+) -> float:
+    """For c = e . (P - Q), with P on body A, Q on body B and e fixed in their common ancestor `frame`.
+
+    It writes the row of c' = row u, and returns the bias of c'' = row du/dt + bias.
+    """
+    for i in range(model.nu):
+        row[i] = 0.0
+    _add_relative(model, kin, frame, A, P, e, row)
+    _add_relative(model, kin, frame, B, Q, -e, row)
+    r, w = P - Q, vec(kin.w[frame])
+    v = point_velocity(kin, A, P) - point_velocity(kin, B, Q)
+    a = point_bias(kin, A, P) - point_bias(kin, B, Q)
+    return e @ (a - 2.0 * cross(w, v) + cross(w, cross(w, r)) - cross(vec(kin.dw[frame]), r))
 
 
 @part
-def follow_hip(model: Record, side: int, q: Array, u: Array) -> None:
-    """Sets a leg's passive angles and rates from its hip's, so that its loop is closed."""
-    thigh = THIGHS[side]
-    angle, rate = model.sense[thigh] * q[Q_JOINTS + thigh - 1], model.sense[thigh] * u[U_JOINTS + thigh - 1]
-    shank_angle, rod_angle, shank_ratio, rod_ratio, _ = close_linkage(model.linkage[side], angle)
-    # Of base, thigh, shank and rod. A joint turns by the difference between its two links.
-    angles, ratios = (0.0, angle, shank_angle, rod_angle), (0.0, 1.0, shank_ratio, rod_ratio)
-    for body in (SHANKS[side], RODS[side]):
-        link, parent = body % WHEELS[0], model.parent[body] % WHEELS[0]
-        q[Q_JOINTS + body - 1] = model.sense[body] * (angles[link] - angles[parent])
-        u[U_JOINTS + body - 1] = model.sense[body] * (ratios[link] - ratios[parent]) * rate
+def _add_relative(model: Model, kin: Kinematics, frame: int, body: int, point: Vec3, e: Vec3, row: Out[Array]) -> None:
+    while body != frame:
+        row[U_JOINTS + body - 1] += vec(kin.axis[body]) @ cross(point - vec(kin.p[body]), e)
+        body = model.parent[body]
+
+
+@part
+def advance(model: Model, q: Out[Array], u: Array, dt: float) -> None:
+    """Moves q at the constant velocity u."""
+    put(q, vec(q) + dt * vec(u))
+    turn(q[3:], dt * vec(u[3:]))
+    for joint in range(model.joints):
+        q[Q_JOINTS + joint] += dt * u[U_JOINTS + joint]

@@ -1,47 +1,43 @@
-"""Loop closure: the cut hinge's two points stay together in the loop's plane, which turns with the base."""
+"""Loop closure: each cut hinge's two points stay together in its loop's plane."""
 
-from ascento_drake.dynamics.kinematics import add_wrench, point_bias, point_velocity
-from ascento_drake.dynamics.model import BASE, U_JOINTS
+from ascento_drake.dynamics.kinematics import Kinematics, separation_row
+from ascento_drake.dynamics.model import Model
 from ascento_drake.jit.compile import part
-from ascento_drake.jit.records import Array, Record, clear
-from ascento_drake.jit.vectors import Vec3, cross, mat, vec, vec3
-
-LOOP_ROWS = 4
+from ascento_drake.jit.records import Array, Out
+from ascento_drake.jit.vectors import Vec3, mat, vec
 
 
 @part
-def separation_row(model: Record, kin: Record, A: int, P: Vec3, B: int, Q: Vec3, e: Vec3, row: Array) -> float:
-    """For c = e . (P - Q), with P on body A, Q on body B and e fixed in the base: c'' = row du/dt + result."""
-    r, w, zero = P - Q, vec(kin.w[BASE]), vec3(0.0, 0.0, 0.0)
-    clear(row)
-    add_wrench(model, kin, A, P, e, zero, row)
-    add_wrench(model, kin, B, Q, -e, zero, row)
-    clear(row[:U_JOINTS])  # Seen from the base, the base's own motion changes nothing.
-    v = point_velocity(kin, A, P) - point_velocity(kin, B, Q)
-    a = point_bias(kin, A, P) - point_bias(kin, B, Q)
-    return e @ (a - 2.0 * cross(w, v) + cross(w, cross(w, r)))
+def loop_row_count(model: Model) -> int:
+    """Two for each loop of both legs."""
+    return 4 * model.leg_loops
 
 
 @part
-def hinge_point(model: Record, kin: Record, side: int, end: int) -> Vec3:
-    body = model.loop_body[side, end]
-    return vec(kin.p[body]) + mat(kin.R[body]) @ vec(model.loop_point[side, end])
+def hinge_point(model: Model, kin: Kinematics, loop: int, end: int) -> Vec3:
+    """P or Q of a cut hinge."""
+    body = model.loop_body[loop, end]
+    return vec(kin.p[body]) + mat(kin.R[body]) @ vec(model.loop_point[loop, end])
 
 
 @part
-def loop_gap(model: Record, kin: Record, row: int) -> float:
-    """How far a loop is open along one of the four constrained directions."""
-    side = row // 2
-    e = mat(kin.R[BASE]) @ vec(model.loop_plane[side, row % 2])
-    return e @ (hinge_point(model, kin, side, 0) - hinge_point(model, kin, side, 1))
+def _direction(model: Model, kin: Kinematics, row: int) -> Vec3:
+    side = row // (2 * model.leg_loops)
+    return mat(kin.R[model.loop_frame[side]]) @ vec(model.loop_plane[side, row % 2])
 
 
 @part
-def loop_rows(model: Record, kin: Record, W: Array, drift: Array) -> None:
-    """The paper's Y and X u, into the first four rows."""
-    for row in range(LOOP_ROWS):
-        side = row // 2
-        P, Q = hinge_point(model, kin, side, 0), hinge_point(model, kin, side, 1)
-        e = mat(kin.R[BASE]) @ vec(model.loop_plane[side, row % 2])
-        A, B = model.loop_body[side, 0], model.loop_body[side, 1]
-        drift[row] = separation_row(model, kin, A, P, B, Q, e, W[row])
+def loop_gap(model: Model, kin: Kinematics, row: int) -> float:
+    """How far a loop is open along one of the constrained directions."""
+    return _direction(model, kin, row) @ (hinge_point(model, kin, row // 2, 0) - hinge_point(model, kin, row // 2, 1))
+
+
+@part
+def loop_rows(model: Model, kin: Kinematics, W: Out[Array], drift: Out[Array]) -> None:
+    """The paper's Y and X u, into the first rows."""
+    for row in range(loop_row_count(model)):
+        loop = row // 2
+        frame, e = model.loop_frame[loop // model.leg_loops], _direction(model, kin, row)
+        P, Q = hinge_point(model, kin, loop, 0), hinge_point(model, kin, loop, 1)
+        A, B = model.loop_body[loop, 0], model.loop_body[loop, 1]
+        drift[row] = separation_row(model, kin, frame, A, P, B, Q, e, W[row])

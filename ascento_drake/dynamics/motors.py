@@ -1,7 +1,33 @@
-"""What a motor can give at its speed."""
+"""The motors: where they are in the signals, and what they can give at their speed."""
 
+from ascento_drake.dynamics.model import FRICTION_RATE, Model
+from ascento_drake.dynamics.sizes import U_JOINTS
 from ascento_drake.jit.compile import part
-from ascento_drake.jit.maths import clip
+from ascento_drake.jit.maths import clip, limit
+from ascento_drake.jit.records import Array
+
+
+@part
+def wheel_motor(model: Model, side: int) -> int:
+    """The number of a wheel's motor."""
+    return model.motors - 2 + side
+
+
+@part
+def motor_rate(model: Model, motor: int, u: Array) -> float:
+    return u[U_JOINTS + model.motor_joint[motor]]
+
+
+@part
+def wheel_spin(model: Model, side: int, u: Array) -> float:
+    """A wheel's rate against its leg, positive forwards."""
+    return model.sense[model.wheel[side]] * u[U_JOINTS + model.wheel[side] - 1]
+
+
+@part
+def dry_friction(model: Model, motor: int, u: Array) -> float:
+    """The torque that a motor's declared friction takes."""
+    return model.motor_friction[motor] * limit(motor_rate(model, motor, u) / FRICTION_RATE, 1.0)
 
 
 @part

@@ -6,44 +6,45 @@ along a x n. This form needs no arctangent and differentiates in two lines. A ty
 touches at the point of a disk of radius rho - c, lowered by c along the normal.
 """
 
-from ascento_drake.dynamics.kinematics import add_wrench, point_velocity
-from ascento_drake.dynamics.model import WHEELS
+from ascento_drake.dynamics.kinematics import Kinematics, add_wrench, point_velocity
+from ascento_drake.dynamics.model import Model
 from ascento_drake.jit.compile import part
-from ascento_drake.jit.maths import norm, unit
-from ascento_drake.jit.records import Array, Record, clear
-from ascento_drake.jit.vectors import Vec3, cross, vec, vec3
+from ascento_drake.jit.maths import TINY, norm, unit, zero
+from ascento_drake.jit.records import Array, Out, clear
+from ascento_drake.jit.vectors import Vec3, cross, vec
 
 ROLLING, NORMAL, LATERAL = 0, 1, 2  # The order of a contact's three rows: x, z and y of the contact frame.
 
 
 @part
-def axle(model: Record, kin: Record, side: int) -> Vec3:
+def axle(model: Model, kin: Kinematics, side: int) -> Vec3:
     """The wheel's axis, pointing left."""
-    return model.sense[WHEELS[side]] * vec(kin.axis[WHEELS[side]])
+    return model.sense[model.wheel[side]] * vec(kin.axis[model.wheel[side]])
 
 
 @part
-def contact_point(model: Record, kin: Record, side: int, n: Vec3) -> Vec3:
+def contact_point(model: Model, kin: Kinematics, side: int, n: Vec3) -> Vec3:
+    """The wheel's lowest point along the ground's normal n."""
     a = axle(model, kin, side)
     down = cross(a, unit(cross(a, n)))
-    return vec(kin.p[WHEELS[side]]) + (model.wheel_radius - model.wheel_crown) * down - model.wheel_crown * n
+    return vec(kin.p[model.wheel[side]]) + (model.wheel_radius - model.wheel_crown) * down - model.wheel_crown * n
 
 
 @part
-def contact_rows(model: Record, kin: Record, side: int, n: Vec3, W: Array, drift: Array, first: int) -> None:
+def contact_rows(model: Model, kin: Kinematics, side: int, n: Vec3, W: Out[Array], drift: Out[Array], first: int) -> None:
     """Three rows from `first` on: W u is the slip velocity in the contact frame, W du/dt + drift its rate."""
-    wheel, a = WHEELS[side], axle(model, kin, side)
+    wheel, a = model.wheel[side], axle(model, kin, side)
     w, point = vec(kin.w[wheel]), contact_point(model, kin, side, n)
-    t, da = unit(cross(a, n)), cross(w, a)
-    dt = (cross(da, n) - (t @ cross(da, n)) * t) / (norm(cross(a, n)) + 1e-300)
+    t, a_rate = unit(cross(a, n)), cross(w, a)
+    t_rate = (cross(a_rate, n) - (t @ cross(a_rate, n)) * t) / (norm(cross(a, n)) + TINY)
     # The point moves over the wheel, so this is not the acceleration of a point fixed to it.
-    dr = (model.wheel_radius - model.wheel_crown) * (cross(da, t) + cross(a, dt))
-    bias = vec(kin.dv[wheel]) + cross(vec(kin.dw[wheel]), point - vec(kin.p[wheel])) + cross(w, dr)
-    slip, zero = point_velocity(kin, wheel, point), vec3(0.0, 0.0, 0.0)
+    r_rate = (model.wheel_radius - model.wheel_crown) * (cross(a_rate, t) + cross(a, t_rate))
+    bias = vec(kin.dv[wheel]) + cross(vec(kin.dw[wheel]), point - vec(kin.p[wheel])) + cross(w, r_rate)
+    slip = point_velocity(kin, wheel, point)
     for row in range(3):
         direction = t if row == ROLLING else n if row == NORMAL else cross(n, t)
         # The contact frame turns, which matters while the wheel slides.
-        turning = dt if row == ROLLING else zero if row == NORMAL else cross(n, dt)
+        turning = t_rate if row == ROLLING else zero() if row == NORMAL else cross(n, t_rate)
         clear(W[first + row])
-        add_wrench(model, kin, wheel, point, direction, zero, W[first + row])
+        add_wrench(model, kin, wheel, point, direction, zero(), W[first + row])
         drift[first + row] = direction @ bias + turning @ slip

@@ -9,14 +9,16 @@ import math
 
 from ascento_drake.jit.compile import part
 from ascento_drake.jit.maths import agreed, basis, limit, turn, wrap
-from ascento_drake.jit.records import Array, Record, layout
+from ascento_drake.jit.records import Array, Out, Record
 
-HEADING = layout(
-    offset=(),  # rad
-    beyond_gyro=(),  # rad that the IMU's heading has lately turned further than the gyro,
-    beyond_wheels=(),  # and than the wheels.
-    distrusted=(),  # 1 while the heading follows the gyro.
-)
+
+class Heading(Record):
+    offset: float  # rad
+    beyond_gyro: float  # rad that the IMU's heading has lately turned further than the gyro,
+    beyond_wheels: float  # and than the wheels.
+    distrusted: float  # 1 while the heading follows the gyro.
+
+
 _TOLERANCE = 0.02  # rad
 _MEMORY = 5.0  # s
 
@@ -30,7 +32,7 @@ def _turn_between(old: Array, new: Array) -> float:
 
 
 @part
-def hold_heading(last: Array, by_gyro: float, by_wheels: float, dt: float, heading: Record, quaternion: Array) -> None:
+def hold_heading(last: Array, by_gyro: float, by_wheels: float, dt: float, heading: Out[Heading], quaternion: Out[Array]) -> None:
     """Turns the IMU's `quaternion` by the offset. `last` is the last tick's result; the two witnesses are rad/s."""
     turn(quaternion, heading.offset * basis(2))
     turned, kept = _turn_between(last, quaternion), 1.0 - dt / _MEMORY

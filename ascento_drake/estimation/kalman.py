@@ -3,12 +3,10 @@
 from ascento_drake.dynamics.model import GRAVITY
 from ascento_drake.jit.compile import part
 from ascento_drake.jit.maths import basis, limit
-from ascento_drake.jit.records import Record, clear, layout
+from ascento_drake.jit.records import Array, Out, Record, array, clear
 from ascento_drake.jit.vectors import Mat3, Vec3, put, vec
 
 VELOCITY, BIAS, STATES = 0, 3, 6  # In world axes, and in base axes.
-FILTER = layout(x=STATES, P=(STATES, STATES))
-UPDATE_WORK = layout(PH=STATES)
 
 # Standard deviations: at the start, and of the random walks per root of a second.
 _START_VELOCITY, _START_BIAS = 0.01, 0.05
@@ -17,8 +15,13 @@ _SHOCK = 0.05  # How much of a jump in the specific force may be lost to timing 
 _MOST_BIAS = 0.5  # m/s^2
 
 
+class Filter(Record):
+    x: Array = array(STATES)
+    P: Array = array(STATES, STATES)
+
+
 @part
-def start(f: Record, velocity: Vec3) -> None:
+def start(f: Out[Filter], velocity: Vec3) -> None:
     clear(f.x)
     clear(f.P)
     put(f.x, velocity)
@@ -27,7 +30,7 @@ def start(f: Record, velocity: Vec3) -> None:
 
 
 @part
-def predict(f: Record, R_WB: Mat3, specific_force: Vec3, shock: float, dt: float) -> None:
+def predict(f: Out[Filter], R_WB: Mat3, specific_force: Vec3, shock: float, dt: float) -> None:
     """`specific_force` is in base axes, and `shock` the size of its last jump."""
     P = f.P
     put(f.x, vec(f.x) + dt * (R_WB @ (specific_force - vec(f.x[BIAS:])) - GRAVITY * basis(2)))
@@ -45,16 +48,19 @@ def predict(f: Record, R_WB: Mat3, specific_force: Vec3, shock: float, dt: float
 
 
 @part
-def doubt(f: Record, speed: float) -> None:
+def inflate_covariance(f: Out[Filter], speed: float) -> None:
     """The horizontal velocity may be off by this much more."""
     f.P[0, 0] += speed**2
     f.P[1, 1] += speed**2
 
 
 @part
-def correct(f: Record, direction: Vec3, innovation: float, noise: float, work: Record) -> None:
-    """One reading of direction . velocity. An outlier counts as if it were off by `noise` (Huber's rule)."""
-    P, PH = f.P, work.PH
+def correct(f: Out[Filter], direction: Vec3, innovation: float, noise: float, PH: Out[Array]) -> None:
+    """One reading of direction . velocity. An outlier counts as if it were off by `noise` (Huber's rule).
+
+    PH is scratch space.
+    """
+    P = f.P
     for i in range(STATES):
         PH[i] = direction @ vec(P[i])
     weight = 1.0 / (noise * max(noise, abs(innovation)) + direction @ vec(PH))

@@ -1,111 +1,97 @@
-"""The two decorators that compile kernels, and a disk cache that cannot go stale.
-
-Numba's own cache misses a change to a callee in another file. Here each kernel's cache folder is
-named after the text of its module and of all that the module imports from this package.
+"""The two decorators that compile kernels.
 
 Kernels are compiled without Numba's runtime, so one that would allocate does not compile.
 """
 
-import atexit
 import functools
-import hashlib
 import inspect
-import os
-import re
-import shutil
+import linecache
 import sys
-import tempfile
-from collections.abc import Callable
-from pathlib import Path
-from typing import Any, TypeVar
+from collections.abc import Callable, Mapping, Sequence
+from types import FunctionType
+from typing import Annotated, Any, Generic, ParamSpec, TypeVar, cast, get_args, get_origin
 
 import numba
+import numpy as np
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+from ascento_drake.jit import lower_records, lower_vectors  # noqa: F401  They register themselves with Numba.
+from ascento_drake.jit.cache import KernelCache
+from ascento_drake.jit.records import Record, view
+
+Function = TypeVar("Function", bound=Callable[..., object])
+Arguments = ParamSpec("Arguments")
 
 # No fast math, not even fused multiply-adds: with those, fresh kernels round otherwise than cached ones.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_IMPORT = re.compile(r"^from (ascento_drake[\w.]*) import", re.MULTILINE)
-_VECTOR = numba.float64[::1]
-_SITE = Path(__file__).parents[2]
-
-
-@functools.cache
-def cache_root() -> Path:
-    """Where compiled kernels are kept: ASCENTO_CACHE, the user's cache, or else a throwaway folder."""
-    user_cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
-    root = Path(os.environ.get("ASCENTO_CACHE") or user_cache / "ascento_drake")
-    try:
-        root.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=root).close()
-    except OSError:
-        print(f"Cannot write to {root}. Set ASCENTO_CACHE to keep compiled kernels.", file=sys.stderr)
-        root = Path(tempfile.mkdtemp(prefix="ascento_drake-"))
-        atexit.register(shutil.rmtree, root, ignore_errors=True)
-    return root
-
-
-@functools.cache
-def _source(path: Path) -> str:
-    return path.read_text(encoding="utf-8") if path.is_file() else ""
-
-
-@functools.cache
-def fingerprint(path: Path, site: Path = _SITE) -> str:
-    """A hash of the module at `path` and of all that it imports from this package, at any depth."""
-    seen, pending = set(), [path]
-    while pending:
-        if (module := pending.pop()) not in seen:
-            seen.add(module)
-            pending += [site / f"{name.replace('.', '/')}.py" for name in _IMPORT.findall(_source(module))]
-    text = "".join(sorted(_source(module) for module in seen))
-    return hashlib.sha256((numba.__version__ + text).encode()).hexdigest()[:16]
-
-
-class Kernel:
-    """A function that Python calls, compiled on first use and kept on disk.
-
-    Its arguments are flat vectors of doubles, and scalars where it annotates them as `float` or `int`.
-    """
-
-    def __init__(self, function: Callable[..., Any]) -> None:
-        functools.update_wrapper(self, function)
-        self.python = function
-        scalars = {float: numba.float64, int: numba.int64}
-        parameters = inspect.signature(function).parameters.values()
-        self._types = tuple(scalars.get(parameter.annotation, _VECTOR) for parameter in parameters)
-
-    @functools.cached_property
-    def unchecked(self) -> Callable[..., Any]:
-        """The machine code itself. It trusts that each vector is flat, contiguous and of doubles."""
-        if numba.config.DISABLE_JIT:
-            return self.python
-        previous = numba.config.CACHE_DIR
-        numba.config.CACHE_DIR = str(cache_root() / fingerprint(Path(self.python.__code__.co_filename)))
-        try:
-            self.dispatcher = numba.njit(cache=True, **_OPTIONS)(self.python)
-        finally:
-            numba.config.CACHE_DIR = previous
-        return self.dispatcher.compile(self._types)
-
-    def __call__(self, *arguments: Any) -> Any:
-        for given, wanted in zip(arguments, self._types, strict=True):
-            if wanted is _VECTOR and not (given.ndim == 1 and given.dtype == float and given.flags.c_contiguous):
-                raise TypeError(f"{self.python.__name__} takes flat, contiguous vectors of doubles.")
-        return self.unchecked(*arguments)
-
-
-kernel = Kernel
+_SCALARS = {float: numba.float64, int: numba.int64}
 
 
 def part(function: Function) -> Function:
     """Marks a function that kernels call. Called from Python, it runs as plain NumPy code."""
     compiled = numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
-    if compiled is function:  # NUMBA_DISABLE_JIT
-        return function
-    function._numba_type_ = numba.typeof(compiled)  # type: ignore[attr-defined]
-    function._compiled = compiled  # type: ignore[attr-defined]  # The type refers to it only weakly.
+    if compiled is not function:  # With NUMBA_DISABLE_JIT it is.
+        vars(function).update(_numba_type_=numba.typeof(compiled), _compiled=compiled)  # The type holds it only weakly.
     return function
+
+
+def annotated_type(annotation: object) -> object:
+    """The type, without the mark `Out`."""
+    return get_args(annotation)[0] if get_origin(annotation) is Annotated else annotation
+
+
+def _define(name: str, source: str, module: str, scope: Mapping[str, object]) -> FunctionType:
+    """A function from its source, which tracebacks and `inspect` can find."""
+    file, names = f"<{module}.{name}>", {"__name__": module, **scope}
+    linecache.cache[file] = len(source), None, source.splitlines(keepends=True), file
+    exec(compile(source, file, "exec"), names)
+    return cast(FunctionType, names[name])
+
+
+def one_of(name: str, parts: Sequence[Callable[Arguments, None]]) -> Callable[..., None]:
+    """A part that takes an index, and calls that one of `parts` with its other arguments."""
+    parameters = inspect.signature(parts[0]).parameters
+    arguments = ", ".join(parameters)
+    cases = "".join(f"    if index == {i}:\n        {one.__name__}({arguments})\n" for i, one in enumerate(parts))
+    function = _define(name, f"def {name}(index, {arguments}):\n{cases}", __name__, {p.__name__: p for p in parts})
+    function.__annotations__ = {"index": int, **inspect.get_annotations(parts[0])}
+    return part(function)
+
+
+class Kernel(Generic[Arguments]):
+    """A function that Python calls, compiled on first use and kept on disk. Other kernels can call it too.
+
+    Its arguments are records, flat vectors of doubles, and scalars, as its annotations say.
+    """
+
+    def __init__(self, function: Callable[Arguments, None]) -> None:
+        functools.update_wrapper(self, part(function))  # Which takes along what makes it callable from kernels.
+        self.python = function
+        self.kinds: list[Any] = [annotated_type(p.annotation) for p in inspect.signature(function).parameters.values()]
+
+    @functools.cached_property
+    def unchecked(self) -> Callable[..., None]:
+        """The machine code itself. It takes each record as its vector, and trusts that all are contiguous doubles."""
+        records = {f"Kind{i}": kind for i, kind in enumerate(self.kinds) if isinstance(kind, type(Record))}
+        given = [f"argument{i}" for i in range(len(self.kinds))]
+        passed = [f"view(Kind{i}, {name})" if f"Kind{i}" in records else name for i, name in enumerate(given)]
+        name, scope = self.python.__name__, {"function": self.python, "view": view, **records}
+        entry = _define(name, f"def {name}({', '.join(given)}):\n    function({', '.join(passed)})\n", __name__, scope)
+        if numba.config.DISABLE_JIT:
+            return entry
+        self.dispatcher = numba.njit(**_OPTIONS)(part(entry))
+        self.dispatcher._cache = KernelCache(entry)
+        return self.dispatcher.compile(tuple(_SCALARS.get(kind, numba.float64[::1]) for kind in self.kinds))
+
+    def __call__(self, *arguments: Arguments.args, **_: Arguments.kwargs) -> None:
+        flat = [given.vector if isinstance(given, Record) else given for given in arguments]
+        for given, kind in zip(flat, self.kinds, strict=True):
+            dense = isinstance(given, np.ndarray) and given.dtype == float and given.flags.c_contiguous
+            if kind not in _SCALARS and not (dense and np.ndim(given) == 1):  # type: ignore[arg-type]
+                raise TypeError(f"{self.python.__name__} takes records, and flat, contiguous vectors of doubles.")
+        self.unchecked(*flat)
+
+
+kernel = Kernel
 
 
 class _Notice(numba.core.event.Listener):

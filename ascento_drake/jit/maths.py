@@ -3,8 +3,10 @@
 import math
 
 from ascento_drake.jit.compile import part
-from ascento_drake.jit.records import Array
+from ascento_drake.jit.records import Array, Out
 from ascento_drake.jit.vectors import Mat3, Vec3, cross, identity, outer, put, rows, vec, vec3
+
+TINY = 1e-300  # Keeps a divisor from being zero.
 
 
 @part
@@ -42,6 +44,17 @@ def basis(i: int) -> Vec3:
 
 
 @part
+def zero() -> Vec3:
+    return vec3(0.0, 0.0, 0.0)
+
+
+@part
+def low_pass(time_constant: float, dt: float) -> float:
+    """The share of its error that a first-order filter takes up in one step (backward Euler)."""
+    return dt / (time_constant + dt)
+
+
+@part
 def norm(v: Vec3) -> float:
     return math.sqrt(v @ v)
 
@@ -49,7 +62,7 @@ def norm(v: Vec3) -> float:
 @part
 def unit(v: Vec3) -> Vec3:
     """The direction of v; zero for a zero vector."""
-    return (1.0 / math.sqrt(v @ v + 1e-300)) * v
+    return (1.0 / math.sqrt(v @ v + TINY)) * v
 
 
 @part
@@ -68,7 +81,7 @@ def rotation_of(quaternion: Array) -> Mat3:
 
 
 @part
-def compose(w1: float, v1: Vec3, w2: float, v2: Vec3, quaternion: Array) -> None:
+def compose(w1: float, v1: Vec3, w2: float, v2: Vec3, quaternion: Out[Array]) -> None:
     """Stores the normalized product of the quaternions (w1, v1) and (w2, v2)."""
     w, v = w1 * w2 - v1 @ v2, w1 * v2 + w2 * v1 + cross(v1, v2)
     length = math.sqrt(w * w + v @ v)
@@ -77,7 +90,7 @@ def compose(w1: float, v1: Vec3, w2: float, v2: Vec3, quaternion: Array) -> None
 
 
 @part
-def turn(quaternion: Array, rotation: Vec3) -> None:
+def turn(quaternion: Out[Array], rotation: Vec3) -> None:
     """Turns a quaternion in place by a rotation vector in world axes."""
     half = 0.5 * norm(rotation)
     compose(math.cos(half), math.sin(half) * unit(rotation), quaternion[0], vec(quaternion[1:]), quaternion)
@@ -90,21 +103,23 @@ def inverse(m: Mat3) -> Mat3:
 
 
 @part
-def dot(a: Array, b: Array) -> float:
+def dot(a: Array, b: Array, n: int) -> float:
+    """Of the first n entries."""
     total = 0.0
-    for i in range(len(a)):
+    for i in range(n):
         total += a[i] * b[i]
     return total
 
 
 @part
-def add_scaled(target: Array, scale: float, source: Array) -> None:
-    for i in range(len(target)):
+def add_scaled(target: Out[Array], scale: float, source: Array, n: int) -> None:
+    """target += scale * source, in the first n entries."""
+    for i in range(n):
         target[i] += scale * source[i]
 
 
 @part
-def cholesky(A: Array, n: int) -> None:
+def cholesky(A: Out[Array], n: int) -> None:
     """Overwrites the lower triangle of A[:n, :n] by L, where A = L L'. The diagonal holds 1 / L_ii."""
     for i in range(n):
         for j in range(i + 1):
@@ -115,7 +130,27 @@ def cholesky(A: Array, n: int) -> None:
 
 
 @part
-def solve_lower(L: Array, x: Array, n: int) -> None:
+def eliminate(system: Out[Array], n: int, columns: int) -> float:
+    """Gauss-Jordan elimination with pivoting: [A | B] becomes [I | A^-1 B], with A of size n. Returns det A."""
+    determinant = 1.0
+    for column in range(n):
+        best = column
+        for row in range(column + 1, n):
+            best = row if abs(system[row, column]) > abs(system[best, column]) else best
+        pivot = system[best, column]
+        determinant *= pivot if best == column else -pivot
+        for k in range(columns):
+            leading = system[best, k] / pivot
+            system[best, k] = system[column, k]
+            system[column, k] = leading
+        for row in range(n):
+            if row != column:
+                add_scaled(system[row], -system[row, column], system[column], columns)
+    return determinant
+
+
+@part
+def solve_lower(L: Array, x: Out[Array], n: int) -> None:
     """x := L^-1 x, with L from `cholesky`."""
     for i in range(n):
         rest = x[i]
@@ -125,7 +160,7 @@ def solve_lower(L: Array, x: Array, n: int) -> None:
 
 
 @part
-def solve_upper(L: Array, x: Array, n: int) -> None:
+def solve_upper(L: Array, x: Out[Array], n: int) -> None:
     """x := L'^-1 x, with L from `cholesky`."""
     for i in range(n - 1, -1, -1):
         solved = x[i] * L[i, i]

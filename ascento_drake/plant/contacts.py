@@ -1,41 +1,68 @@
 """Finds the one-sided constraints that can act in a time step, and their forces."""
 
 import math
+from collections.abc import Sequence
 
-from ascento_drake.dynamics.equations import MAX_ROWS, SLIDE_SPEED
-from ascento_drake.dynamics.loops import LOOP_ROWS
-from ascento_drake.dynamics.model import HIP_JOINTS, Q_JOINTS, U_JOINTS, WHEELS
+from ascento_drake.dynamics.equations import CONSTRAINTS, SLIDE_SPEED
+from ascento_drake.dynamics.kinematics import Kinematics
+from ascento_drake.dynamics.model import Model
+from ascento_drake.dynamics.motors import motor_rate
 from ascento_drake.dynamics.rolling import LATERAL, NORMAL, ROLLING
+from ascento_drake.dynamics.sizes import BOTH_LEGS_MOTORS, Q_JOINTS
 from ascento_drake.jit.compile import part
 from ascento_drake.jit.maths import basis, limit
-from ascento_drake.jit.records import Array, Record, layout, many
+from ascento_drake.jit.records import Array, Out, Record, array, many
 from ascento_drake.jit.vectors import put, vec
 from ascento_drake.plant.ground import piece_at, piece_count, wheel_gap
 
 TOUCHING = 1e-6  # m or rad
 _SWEEPS = 200
 
-CONTACT = layout(side=many(int), piece=many(int), normal=3, friction=(), gap=())
-STOP = layout(side=many(int), end=many(int))
-# Rows of the equations: the loops, three per contact, then one per end stop.
-ACTIVE = layout(contact_count=many(int), stop_count=many(int), contacts=many(CONTACT, 4), stops=many(STOP, 2))
-# With these, row i asks for (D F)_i + free_i = 0, or >= 0 where it is one-sided.
-FORCES = layout(F=MAX_ROWS, free=MAX_ROWS, D=(MAX_ROWS, MAX_ROWS))
+
+class Contact(Record):
+    side: int
+    piece: int
+    normal: Array = array(3)
+    friction: float
+    gap: float
+
+
+class Stop(Record):
+    motor: int
+    end: int
+
+
+class Active(Record):
+    """The rows of the equations: the loops', three per contact, then one per end stop."""
+
+    loop_rows: int
+    contact_count: int
+    stop_count: int
+    contacts: Sequence[Contact] = many(Contact, 4)
+    stops: Sequence[Stop] = many(Stop, BOTH_LEGS_MOTORS)
+
+
+class Forces(Record):
+    """Row i asks for (D F)_i + free_i = 0, or >= 0 where it is one-sided."""
+
+    F: Array = array(CONSTRAINTS)
+    free: Array = array(CONSTRAINTS)
+    D: Array = array(CONSTRAINTS, CONSTRAINTS)
 
 
 @part
-def stop_row(active: Record, stop: int) -> int:
-    return LOOP_ROWS + 3 * active.contact_count + stop
+def stop_row(active: Active, stop: int) -> int:
+    return active.loop_rows + 3 * active.contact_count + stop
 
 
 @part
-def stop_gap(model: Record, q: Array, side: int, end: int) -> float:
-    return (1 - 2 * end) * (q[Q_JOINTS + HIP_JOINTS[side]] - model.hip_stop[side, end])
+def stop_gap(model: Model, q: Array, motor: int, end: int) -> float:
+    return (1 - 2 * end) * (q[Q_JOINTS + model.motor_joint[motor]] - model.stop[motor, end])
 
 
 @part
 def find_contacts(
-    model: Record, kin: Record, pieces: Array, lift: tuple[float, float], dt: float, active: Record
+    model: Model, kin: Kinematics, pieces: Array, lift: tuple[float, float], dt: float, active: Out[Active]
 ) -> None:
     """Per wheel, up to two pieces with different normals that it touches or is about to."""
     active.contact_count = 0
@@ -44,7 +71,7 @@ def find_contacts(
         for index in range(piece_count(pieces)):
             gap, n = wheel_gap(model, kin, side, pieces, index, lift[0])
             piece = piece_at(pieces, index)
-            approach = n @ (vec(kin.v[WHEELS[side]]) - (piece.moves * lift[1]) * basis(2))
+            approach = n @ (vec(kin.v[model.wheel[side]]) - (piece.moves * lift[1]) * basis(2))
             if gap + dt * min(approach, 0.0) > TOUCHING:
                 continue
             # It takes a free slot, unless it competes with a like contact, or else with the shallower one.
@@ -61,14 +88,14 @@ def find_contacts(
 
 
 @part
-def find_stops(model: Record, q: Array, u: Array, dt: float, active: Record) -> None:
+def find_stops(model: Model, q: Array, u: Array, dt: float, active: Out[Active]) -> None:
     active.stop_count = 0
-    for side in range(2):
-        end = 0 if stop_gap(model, q, side, 0) < stop_gap(model, q, side, 1) else 1
-        approach = (1 - 2 * end) * u[U_JOINTS + HIP_JOINTS[side]]
-        if stop_gap(model, q, side, end) + dt * min(approach, 0.0) <= TOUCHING:
+    for motor in range(2 * model.leg_motors):
+        end = 0 if stop_gap(model, q, motor, 0) < stop_gap(model, q, motor, 1) else 1
+        approach = (1 - 2 * end) * motor_rate(model, motor, u)
+        if stop_gap(model, q, motor, end) + dt * min(approach, 0.0) <= TOUCHING:
             stop = active.stops[active.stop_count]
-            stop.side, stop.end = side, end
+            stop.motor, stop.end = motor, end
             active.stop_count += 1
 
 
@@ -81,14 +108,14 @@ def _lateral_force(unforced: float, mobility: float, force: float, bound: float,
 
 
 @part
-def _sweep(active: Record, forces: Record, rows: int, dt: float) -> float:
+def _sweep(active: Active, forces: Out[Forces], rows: int, dt: float) -> float:
     """One projected Gauss-Seidel pass over the one-sided rows. Returns the largest change of a force."""
     F, D, change = forces.F, forces.D, 0.0
-    for row in range(LOOP_ROWS, rows):
+    for row in range(active.loop_rows, rows):
         unforced = forces.free[row] - D[row, row] * F[row]
-        for other in range(LOOP_ROWS, rows):
+        for other in range(active.loop_rows, rows):
             unforced += D[row, other] * F[other]
-        contact, kind = divmod(row - LOOP_ROWS, 3)
+        contact, kind = divmod(row - active.loop_rows, 3)
         force = -unforced / D[row, row]
         if contact >= active.contact_count or kind == NORMAL:
             force = max(force, 0.0)
@@ -103,13 +130,13 @@ def _sweep(active: Record, forces: Record, rows: int, dt: float) -> float:
 
 
 @part
-def solve_forces(active: Record, forces: Record, dt: float, tolerance: float) -> None:
+def solve_forces(active: Active, forces: Out[Forces], dt: float, tolerance: float) -> None:
     """Constraint forces that never pull on the ground and stay within friction. Starts from `forces.F`.
 
     While both wheels roll, these are the closed-form forces, with the tanh law taken at the step's end.
     """
     rows, D, free, F = stop_row(active, active.stop_count), forces.D, forces.free, forces.F
-    for loop in range(LOOP_ROWS):  # The loops always hold, so they are eliminated.
+    for loop in range(active.loop_rows):  # The loops always hold, so they are eliminated.
         for row in range(loop + 1, rows):
             factor = D[row, loop] / D[loop, loop]
             free[row] -= factor * free[loop]
@@ -118,7 +145,7 @@ def solve_forces(active: Record, forces: Record, dt: float, tolerance: float) ->
     for _ in range(_SWEEPS):
         if _sweep(active, forces, rows, dt) <= tolerance:
             break
-    for loop in range(LOOP_ROWS - 1, -1, -1):
+    for loop in range(active.loop_rows - 1, -1, -1):
         rest = free[loop]
         for column in range(loop + 1, rows):
             rest += D[loop, column] * F[column]

@@ -1,15 +1,26 @@
 """The ground: a floor through the origin, and convex pieces on it, some of which move up and down together."""
 
-from ascento_drake.dynamics.model import WHEELS
+from ascento_drake.dynamics.kinematics import Kinematics
+from ascento_drake.dynamics.model import Model
 from ascento_drake.dynamics.rolling import contact_point
 from ascento_drake.jit.compile import part
 from ascento_drake.jit.maths import basis, clip, limit, norm
-from ascento_drake.jit.records import Array, Record, fields, layout, size
+from ascento_drake.jit.records import Array, Record, array, layout_of, size, view
 from ascento_drake.jit.vectors import Vec3, mat, vec, vec3
 
-# All points within `radius` of a box. A box has no radius, and a ball no box.
-PIECE = layout(R=(3, 3), p=3, half=3, radius=(), friction=(), moves=())
-_PIECE_SIZE = size(PIECE)
+
+class Piece(Record):
+    """All points within `radius` of a box. A box has no radius, and a ball no box."""
+
+    R: Array = array(3, 3)
+    p: Array = array(3)
+    half: Array = array(3)
+    radius: float
+    friction: float
+    moves: float
+
+
+_PIECE_SIZE = size(layout_of(Piece))
 FLOOR = 0  # The first piece is the floor: the x-y plane of its R.
 
 
@@ -19,8 +30,8 @@ def piece_count(pieces: Array) -> int:
 
 
 @part
-def piece_at(pieces: Array, index: int) -> Record:
-    return fields(pieces[index * _PIECE_SIZE :], PIECE)
+def piece_at(pieces: Array, index: int) -> Piece:
+    return view(Piece, pieces[index * _PIECE_SIZE :])
 
 
 @part
@@ -53,9 +64,9 @@ def nearest_surface(pieces: Array, index: int, raised: float, point: Vec3) -> tu
 
 
 @part
-def wheel_gap(model: Record, kin: Record, side: int, pieces: Array, index: int, raised: float) -> tuple[float, Vec3]:
+def wheel_gap(model: Model, kin: Kinematics, side: int, pieces: Array, index: int, raised: float) -> tuple[float, Vec3]:
     """The gap between a wheel and the piece's tangent plane nearest to the hub, and that plane's normal."""
-    hub = vec(kin.p[WHEELS[side]])
+    hub = vec(kin.p[model.wheel[side]])
     surface, n = nearest_surface(pieces, index, raised, hub)
     distance = n @ (hub - surface)
     if distance > 2.0 * model.wheel_radius and index != FLOOR:

@@ -4,72 +4,63 @@ import math
 
 import numpy as np
 
-from ascento_drake.control.frame import frame_axes, lump_pendulum, roll_angle, yaw_angle, yaw_rate
-from ascento_drake.control.lqr import LQR_WORK
-from ascento_drake.dynamics.kinematics import update_kinematics
-from ascento_drake.dynamics.loops import loop_gap
-from ascento_drake.dynamics.model import BASE, MODEL, WHEELS
+from ascento_drake.dynamics.frame import frame_axes, pitch_angle, roll_angle, tilt_of, yaw_angle, yaw_rate
+from ascento_drake.dynamics.kinematics import Kinematics, update_kinematics
+from ascento_drake.dynamics.legs import along_leg, hub_in_base, lean_of_legs
+from ascento_drake.dynamics.loops import loop_gap, loop_row_count
+from ascento_drake.dynamics.model import Model
+from ascento_drake.dynamics.pendulum import Pendulum, lump_pendulum
 from ascento_drake.jit.compile import kernel, part
 from ascento_drake.jit.maths import basis
-from ascento_drake.jit.records import Array, Record, blank, fields, layout, size
-from ascento_drake.jit.vectors import mat, put, vec
+from ascento_drake.jit.records import Array, Out, layout_of, size, used_entries, view
+from ascento_drake.jit.vectors import put, vec
 from ascento_drake.plant.ground import lift, piece_count, wheel_gap
-from ascento_drake.signals import TRUTH
+from ascento_drake.signals import Motion, Truth
 
-MOTION = layout(
-    position=3,  # Of the middle of the axle.
-    speed=(),  # Of that point along the heading, parallel to the ground under the wheels.
-    height=(),
-    pitch=(),  # Of the lumped pendulum.
-    pitch_rate=(),
-    roll=(),
-    yaw=(),
-    yaw_rate=(),
-    tilt=(),  # Of the base's upright from the vertical.
-    wheel_gap=2,
-    loop_error=(),
-    zmp_offset=(),  # Along the line of support from its middle: 1 at the left wheel, -1 at the right.
-)
-_TRUTH_SIZE, _MOTION_SIZE = size(TRUTH), size(MOTION)
+_TRUTH_SIZE, _MOTION_SIZE = size(layout_of(Truth)), size(layout_of(Motion))
 
 
 @part
-def _observe(model: Record, pieces: Array, raised: float, truth: Record, work: Record, motion: Record) -> None:
-    kin = work.kin
-    update_kinematics(model, truth.q, truth.u, kin)
-    lump_pendulum(model, kin, work.pendulum)
-    ahead, up, rise = frame_axes(kin)[0], mat(kin.R[BASE]) @ basis(2), 0.0
+def _observe(
+    model: Model, pieces: Array, raised: float, truth: Truth, kin: Kinematics, p: Pendulum, motion: Out[Motion]
+) -> None:
+    ahead, rise = frame_axes(kin)[0], 0.0
+    motion.height = model.wheel_radius
     for side in range(2):
-        motion.wheel_gap[side], normal = math.inf, basis(2)
+        motion.wheel_gap[side], normal, hub = math.inf, basis(2), hub_in_base(model, kin, side)[0]
         for index in range(piece_count(pieces)):
             gap, n = wheel_gap(model, kin, side, pieces, index, raised)
             if gap < motion.wheel_gap[side]:
                 motion.wheel_gap[side], normal = gap, n
         rise += 0.5 * math.atan2(-(ahead @ normal), normal[2])
-    middle = 0.5 * (vec(kin.p[WHEELS[0]]) + vec(kin.p[WHEELS[1]]))
-    velocity = 0.5 * (vec(kin.v[WHEELS[0]]) + vec(kin.v[WHEELS[1]]))
-    put(motion.position, middle)
+        motion.height += 0.5 * (along_leg(model, hub) @ hub)
+    velocity = 0.5 * (vec(kin.v[model.wheel[0]]) + vec(kin.v[model.wheel[1]]))
+    put(motion.position, 0.5 * (vec(kin.p[model.wheel[0]]) + vec(kin.p[model.wheel[1]])))
     motion.speed = math.cos(rise) * (ahead @ velocity) + math.sin(rise) * velocity[2]
-    motion.height = model.wheel_radius + up @ (vec(kin.p[BASE]) - middle)
-    motion.pitch, motion.pitch_rate = work.pendulum.pitch, work.pendulum.pitch_rate
+    motion.pitch, motion.pitch_rate, motion.body_pitch = p.pitch, p.pitch_rate, pitch_angle(kin)
     motion.roll, motion.yaw, motion.yaw_rate = roll_angle(kin), yaw_angle(kin), yaw_rate(kin)
-    motion.tilt = math.acos(max(min(up[2], 1.0), -1.0))
+    motion.tilt = max(tilt_of(truth.q[3:]), lean_of_legs(model, kin))
     motion.loop_error = 0.0
-    for row in (0, 2):
+    for row in range(0, loop_row_count(model), 2):
         motion.loop_error = max(motion.loop_error, math.hypot(loop_gap(model, kin, row), loop_gap(model, kin, row + 1)))
     left, right = truth.contact_force[0, 2], truth.contact_force[1, 2]
     motion.zmp_offset = (left - right) / (left + right) if left + right > 1e-9 else 0.0
 
 
 @kernel
-def _observe_all(robot: Array, pieces: Array, plank: Array, scratch: Array, truths: Array, motions: Array) -> None:
+def _observe_all(
+    model: Model, pieces: Array, plank: Array, truths: Array, kin: Out[Kinematics], p: Out[Pendulum], motions: Out[Array]
+) -> None:
     for i in range(len(truths) // _TRUTH_SIZE):
-        truth, motion = fields(truths[i * _TRUTH_SIZE :], TRUTH), fields(motions[i * _MOTION_SIZE :], MOTION)
-        _observe(fields(robot, MODEL), pieces, lift(plank, truth.time)[0], truth, fields(scratch, LQR_WORK), motion)
+        truth = view(Truth, truths[i * _TRUTH_SIZE :])
+        update_kinematics(model, truth.q, truth.u, vec(truth.q), kin)
+        lump_pendulum(model, kin, p)
+        _observe(model, pieces, lift(plank, truth.time)[0], truth, kin, p, view(Motion, motions[i * _MOTION_SIZE :]))
 
 
-def observe(model: Array, pieces: Array, plank: Array, truths: Array) -> Array:
-    """One row in the layout MOTION for each row of `truths`."""
-    motions = np.empty((len(truths), _MOTION_SIZE))
-    _observe_all(model, pieces, plank, blank(LQR_WORK), np.ascontiguousarray(truths).ravel(), motions.ravel())
+def observe(model: Model, pieces: Array, plank: Array, truths: Array) -> Array:
+    """One row of `Motion` for each row of `truths`, which are as their port has them."""
+    records, motions = np.zeros((len(truths), _TRUTH_SIZE)), np.empty((len(truths), _MOTION_SIZE))
+    records[:, used_entries(Truth, model.counts)] = truths
+    _observe_all(model, pieces, plank, records.ravel(), Kinematics(), Pendulum(), motions.ravel())
     return motions

@@ -1,0 +1,83 @@
+"""What each block of the controller is told of the robot besides its model. `tuning` fills these in."""
+
+from ascento_drake.dynamics.sizes import sized
+from ascento_drake.jit.records import Array, Ints, Record, array, ints
+from ascento_drake.ranking import LIMITS, TASKS_BY_STATE
+
+_LONGEST_RANKING = max(map(len, TASKS_BY_STATE.values()))
+
+
+class PlannerSettings(Record):
+    time_scale: float
+    speed: float
+    acceleration: float
+    yaw_rate: float
+    yaw_acceleration: float
+    lateral_acceleration: float
+    height_rate: float
+    height_range: Array = array(2)
+    standing_height: float
+    folded_height: float
+    pitch: float  # The most that the body may be told to pitch. Zero for legs that cannot swing.
+    track: float
+    wheel_radius: float
+    wheel_torque: float
+    friction: float
+    lean: float  # Lean per lateral acceleration in g: 0, or a little over 1 for the spinning wheels.
+    manoeuvres: float  # 1 if the blocks downstream can jump, sit and stand up.
+    highest_jump: float  # m
+    sprung_share: float  # How far the centre of mass moves per metre of the legs' extension.
+    knees: float  # 1 if they point forwards, -1 if backwards.
+    upright_pitch: float  # The base's pitch in balance with the legs folded.
+    upright_angle: float  # The tilt within which the balancer can start.
+
+
+class LqrSettings(Record):
+    period: float
+    weights: Array = array(3)  # On pitch, pitch rate and speed.
+    max_pitch: float
+    traction: float  # m/s^2: the most that the wheel motors give.
+    hold: float  # 1 to learn the trim and hold the position.
+    time_scale: float
+
+
+class Gains(Record):
+    """Of a PD law."""
+
+    kp: float
+    kd: float
+
+
+class WholeBodySettings(Record):
+    # Per contact state, the numbers of the tasks by falling priority, and then -1. The user's follow the built-in ones.
+    task_ranking: Ints = ints(len(TASKS_BY_STATE), sized(lambda n: _LONGEST_RANKING + len(n.own_tasks)))
+    limit_ranking: Ints = ints(sized(lambda n: len(LIMITS + n.own_limits)))
+    limit_count: int
+    height: Gains
+    roll: Gains
+    yaw: Gains
+    pitch: Gains
+    posture: Gains
+    lateral_share: Array = array(2)  # How much of the lateral constraint each wheel bears.
+    ranged: float  # The setting `hip_limits`.
+    joint_braking: float  # rad/s^2: the most that a joint's range may ask for on the ground.
+    track: float
+    friction: float
+    stroke: float  # m
+    standing_swing: float  # rad
+    knees: float  # 1 if they point forwards, -1 if backwards.
+    search_speed: float  # m/s at which a leg in the air reaches for the ground.
+    spin_range: float  # rad/s: how far from rolling speed the wheels may go to hold the pitch in flight.
+
+
+class SupervisorSettings(Record):
+    armed: float
+    upright_angle: float
+    start_time: float
+    fall_angle: float
+    wheel_speed: float
+    failed_ticks: float
+    weight: float
+    lifted_time: float
+    least_sag: float  # m by which hanging legs have moved at least.
+    waits: float  # 1 to wait while carried, 0 to stop.

@@ -1,0 +1,21 @@
+"""Hip roll keeps the wheels upright with the base, so that the base does not sway between them, in rad/s^2.
+
+    c = mean z component of the wheels' axes in the base frame        c'' = -kp c - kd c'
+"""
+
+from ascento_drake.control.rows import TaskRows, hold_quantity, task_row
+from ascento_drake.control.tick import Tick
+from ascento_drake.dynamics.legs import axle_component
+from ascento_drake.dynamics.model import Model
+from ascento_drake.jit.compile import part
+from ascento_drake.jit.maths import basis
+from ascento_drake.jit.records import Out
+
+
+@part
+def camber(model: Model, tick: Tick, tasks: Out[TaskRows]) -> None:
+    if model.spreads:
+        row = task_row(tasks)
+        for side in range(2):
+            axle_component(model, tick.eq.kin, side, basis(2), tasks.scratch)
+            hold_quantity(model, tick.settings.posture, 0.5, tasks.scratch, 0.0, row)

@@ -1,0 +1,21 @@
+"""The wheels stay side by side, in m/s^2.
+
+    s = x_left - x_right of the hubs in the base frame        s'' = -kp s - kd s'
+"""
+
+from ascento_drake.control.rows import TaskRows, hold_quantity, task_row
+from ascento_drake.control.tick import Tick
+from ascento_drake.dynamics.legs import hub_coordinate
+from ascento_drake.dynamics.model import Model
+from ascento_drake.jit.compile import part
+from ascento_drake.jit.maths import basis
+from ascento_drake.jit.records import Out
+
+
+@part
+def split(model: Model, tick: Tick, tasks: Out[TaskRows]) -> None:
+    if model.swings:
+        row = task_row(tasks)
+        for side in range(2):
+            hub_coordinate(model, tick.eq.kin, side, basis(0), tasks.scratch)
+            hold_quantity(model, tick.settings.posture, 1.0 - 2.0 * side, tasks.scratch, 0.0, row)

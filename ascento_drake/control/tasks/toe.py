@@ -1,0 +1,19 @@
+"""Hip yaw keeps each wheel pointing where the base does, in rad/s^2. It has one row per wheel.
+
+    t = x component of the wheel's axis in the base frame        t'' = -kp t - kd t'
+"""
+
+from ascento_drake.control.rows import TaskRows, hold_quantity, task_row
+from ascento_drake.control.tick import Tick
+from ascento_drake.dynamics.legs import axle_component
+from ascento_drake.dynamics.model import Model
+from ascento_drake.jit.compile import part
+from ascento_drake.jit.maths import basis
+from ascento_drake.jit.records import Out
+
+
+@part
+def toe(model: Model, tick: Tick, tasks: Out[TaskRows]) -> None:
+    for side in range(2 if model.steers else 0):
+        axle_component(model, tick.eq.kin, side, basis(0), tasks.scratch)
+        hold_quantity(model, tick.settings.posture, 1.0, tasks.scratch, 0.0, task_row(tasks))

@@ -1,0 +1,22 @@
+"""Hip roll keeps the wheels as far apart as when standing, in m/s^2.
+
+    b = y_left - y_right of the hubs in the base frame        b'' = kp (track - b) - kd b'
+"""
+
+from ascento_drake.control.rows import TaskRows, hold_quantity, task_row
+from ascento_drake.control.tick import Tick
+from ascento_drake.dynamics.legs import hub_coordinate
+from ascento_drake.dynamics.model import Model
+from ascento_drake.jit.compile import part
+from ascento_drake.jit.maths import basis
+from ascento_drake.jit.records import Out
+
+
+@part
+def track(model: Model, tick: Tick, tasks: Out[TaskRows]) -> None:
+    if model.spreads:
+        row, settings = task_row(tasks), tick.settings
+        for side in range(2):
+            outwards = 1.0 - 2.0 * side
+            hub_coordinate(model, tick.eq.kin, side, basis(1), tasks.scratch)
+            hold_quantity(model, settings.posture, outwards, tasks.scratch, 0.5 * outwards * settings.track, row)

@@ -1,0 +1,86 @@
+"""What every task and limit is given: the robot's state and dynamics in this tick, and what is wanted of it.
+
+The unknowns are x = (du/dt, F, tau). The constraints and their forces F are those of the loops, then rolling and
+normal of each wheel, then one lateral constraint. A wheel in the air has rows of zeros, and its forces are zero.
+"""
+
+from collections.abc import Sequence
+
+from ascento_drake.control.phases import FLYING, PUSHING_OFF
+from ascento_drake.control.settings import WholeBodySettings
+from ascento_drake.dynamics.equations import Equations, update_equations
+from ascento_drake.dynamics.kinematics import add_wrench
+from ascento_drake.dynamics.legs import Quantity, leg_height
+from ascento_drake.dynamics.loops import loop_row_count
+from ascento_drake.dynamics.model import Model
+from ascento_drake.dynamics.motors import dry_friction
+from ascento_drake.dynamics.pendulum import Pendulum, lump_pendulum
+from ascento_drake.dynamics.rolling import LATERAL, ROLLING, contact_rows
+from ascento_drake.dynamics.sizes import U_JOINTS
+from ascento_drake.jit.compile import part
+from ascento_drake.jit.maths import add_scaled, clip, zero
+from ascento_drake.jit.records import Array, Out, Record, array, clear, copy, many
+from ascento_drake.jit.vectors import vec
+from ascento_drake.ranking import IN_FLIGHT, ON_ONE_WHEEL, PUSHING, STANDING
+from ascento_drake.signals import Balancing, Estimate, Reference
+
+
+class Tick(Record):
+    now: Estimate
+    reference: Reference
+    balance: Balancing
+    settings: WholeBodySettings
+    state: int  # The contact state: an index into `TASKS_BY_STATE`.
+    contact: Array = array(2)  # 1 for a wheel that the problem takes to be on the ground.
+    eq: Equations  # With the base at the origin.
+    pendulum: Pendulum
+    height: Sequence[Quantity] = many(Quantity, 2)  # Of each leg.
+
+
+@part
+def constraint_count(model: Model) -> int:
+    return loop_row_count(model) + 5
+
+
+@part
+def _lateral_share(model: Model, tick: Tick, side: int) -> float:
+    """A leg with hip roll pushes sideways as it is told to, so it must be told to push no more than it can grip."""
+    now, total = tick.now, tick.now.load[0] + tick.now.load[1]
+    if not now.contact[1 - side]:
+        return 1.0
+    return clip(now.load[side] / total, 0.0, 1.0) if model.spreads and total > 0.0 else tick.settings.lateral_share[side]
+
+
+@part
+def _add_contact(model: Model, side: int, tick: Out[Tick]) -> None:
+    eq, now, wheel = tick.eq, tick.now, model.wheel[side]
+    first, spare, share = loop_row_count(model) + 2 * side, constraint_count(model), _lateral_share(model, tick, side)
+    contact_rows(model, eq.kin, side, vec(now.normal), eq.W, eq.drift, spare)
+    copy(eq.W[first : first + 2], eq.W[spare:])
+    copy(eq.drift[first : first + 2], eq.drift[spare:])
+    add_scaled(eq.W[spare - 1], share, eq.W[spare + LATERAL], model.nu)
+    eq.drift[spare - 1] += share * eq.drift[spare + LATERAL]
+    holding_back = tick.balance.resistance[side] * vec(eq.W[spare + ROLLING])  # That row starts with its direction.
+    add_wrench(model, eq.kin, wheel, vec(eq.kin.p[wheel]), holding_back, zero(), eq.bias)
+    eq.bias[U_JOINTS + wheel - 1] += now.drag * now.u[U_JOINTS + wheel - 1]
+
+
+@part
+def prepare_tick(model: Model, tick: Out[Tick]) -> None:
+    """Fills in all that follows from the first four fields. The dynamics have no sliding friction."""
+    eq, now, phase = tick.eq, tick.now, tick.reference.phase
+    update_equations(model, now.q, now.u, zero(), eq)
+    for motor in range(model.motors):
+        eq.bias[U_JOINTS + model.motor_joint[motor]] += dry_friction(model, motor, now.u)
+    clear(eq.W[loop_row_count(model) : constraint_count(model)])
+    clear(eq.drift[loop_row_count(model) : constraint_count(model)])
+    for side in range(2):
+        leg_height(model, eq.kin, side, tick.height[side])
+        tick.contact[side] = 0.0 if phase == FLYING else now.contact[side]
+        if tick.contact[side]:
+            _add_contact(model, side, tick)
+    if tick.contact[0] and tick.contact[1]:
+        tick.state = PUSHING if phase == PUSHING_OFF else STANDING
+    else:
+        tick.state = ON_ONE_WHEEL if tick.contact[0] or tick.contact[1] else IN_FLIGHT
+    lump_pendulum(model, eq.kin, tick.pendulum)

@@ -1,0 +1,16 @@
+"""What the estimators are told of the robot besides its model."""
+
+from ascento_drake.jit.records import Array, Record, array
+
+
+class EstimatorSettings(Record):
+    period: float
+    quaternion_IB: Array = array(4)
+    odometry_share: Array = array(2)  # How much each wheel counts in the odometry.
+    friction: float
+    weight: float  # N
+    time_scale: float  # T = sqrt(standing height / g), in s,
+    speed_scale: float  # g T in m/s,
+    height_scale: float  # and g T^2 in m.
+    track: float
+    shift_filter: float  # s
