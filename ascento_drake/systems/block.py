@@ -1,36 +1,14 @@
 """The LeafSystem that all kernel-backed blocks are."""
 
-import ctypes
-import gc
 import weakref
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
-from pydrake.systems.framework import LeafSystem
 
 from ascento_drake.jit.records import Array, size
+from ascento_drake.systems.leaf import Leaf, weakly
 from ascento_drake.systems.naming import named
-
-
-def weakly(method: Callable[..., Any]) -> Callable[..., Any]:
-    """A callback for Drake that does not keep its system alive: Python cannot collect a cycle through C++."""
-    owner, function = weakref.ref(method.__self__), method.__func__  # type: ignore[attr-defined]
-    return lambda *arguments: function(owner(), *arguments)
-
-
-class Leaf(LeafSystem):
-    """A LeafSystem that is freed when it is dropped.
-
-    On Python 3.11 and Drake 1.51, a subclass's instance shows the garbage collector its `__dict__` twice. The
-    counts then never come out even, and no diagram that holds it is freed. One more reference evens them.
-    """
-
-    def __init__(self) -> None:
-        super().__init__()
-        attributes = vars(self)
-        if sum(referent is attributes for referent in gc.get_referents(self)) == 2:
-            ctypes.pythonapi.Py_IncRef(ctypes.py_object(attributes))
 
 
 class Block(Leaf):

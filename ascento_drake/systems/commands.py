@@ -11,7 +11,7 @@ import numpy as np
 
 from ascento_drake.jit.records import blank, size
 from ascento_drake.signals import COMMAND
-from ascento_drake.systems.block import Leaf
+from ascento_drake.systems.leaf import Leaf
 from ascento_drake.systems.naming import named
 
 

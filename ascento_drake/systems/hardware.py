@@ -11,7 +11,7 @@ from ascento_drake.drivers.ticker import Ticker
 from ascento_drake.dynamics.model import GRAVITY, MOTOR_JOINTS
 from ascento_drake.jit.records import pack, size
 from ascento_drake.signals import MEASUREMENT, TORQUES
-from ascento_drake.systems.block import Leaf, weakly
+from ascento_drake.systems.leaf import Leaf, weakly
 from ascento_drake.systems.naming import named
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ascento_drake.systems.block import Leaf, weakly
+from ascento_drake.systems.leaf import Leaf, weakly
 
 
 class TickHold(Leaf):

@@ -42,8 +42,8 @@ from ascento_drake.robot.robot import Robot
 from ascento_drake.scenarios.scenario import settle
 from ascento_drake.scenarios.world import World
 from ascento_drake.signals import FORCE, TRUTH
-from ascento_drake.systems.block import Leaf, weakly
 from ascento_drake.systems.hold import TickHold
+from ascento_drake.systems.leaf import Leaf, weakly
 from ascento_drake.systems.naming import named
 from ascento_drake.systems.shapes import body_shapes, piece_shape
 

@@ -14,7 +14,8 @@ from ascento_drake.robot.robot import Robot
 from ascento_drake.scenarios.scenario import settle
 from ascento_drake.scenarios.world import World
 from ascento_drake.signals import FORCE, MEASUREMENT, TORQUES, TRUTH
-from ascento_drake.systems.block import Block, Leaf, weakly
+from ascento_drake.systems.block import Block
+from ascento_drake.systems.leaf import Leaf, weakly
 from ascento_drake.systems.naming import named
 from ascento_drake.systems.wiring import wire_by_name
 

@@ -15,7 +15,7 @@ from ascento_drake.plant.ground import FLOOR, PIECE, lift
 from ascento_drake.robot.robot import Robot
 from ascento_drake.scenarios.world import World
 from ascento_drake.signals import TRUTH
-from ascento_drake.systems.block import Leaf, weakly
+from ascento_drake.systems.leaf import Leaf, weakly
 
 # Lengths are in standing heights, from the ground under the robot.
 _EYE, _TARGET = np.array([1.2, -1.7, 1.8]), np.array([0.0, 0.0, 0.7])

@@ -31,7 +31,7 @@ from ascento_drake.robot.robot import Robot
 from ascento_drake.scenarios.scenario import settle
 from ascento_drake.scenarios.world import World
 from ascento_drake.signals import TRUTH
-from ascento_drake.systems.block import Leaf, weakly
+from ascento_drake.systems.leaf import Leaf, weakly
 from ascento_drake.systems.naming import named
 from ascento_drake.systems.shapes import Colour, body_shapes
 from ascento_drake.viewing.camera import Follow
