@@ -1,8 +1,12 @@
-"""Scenario files: a robot, a world, and what the robot is told to do."""
+"""Scenarios: a robot, a world, and what the robot is told to do.
+
+A scenario is checked and scaled once, whether it comes from a file or from Python. Builders take the result.
+"""
 
 import dataclasses
 import itertools
 import os
+import weakref
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Annotated, Any
@@ -39,6 +43,10 @@ class Scenario(World):
     control: dict[str, Any] = field(default_factory=dict)
 
 
+# The scenarios that have passed the door, by identity. `dataclasses.replace` makes a new one, which has not.
+_checked: weakref.WeakValueDictionary[int, Scenario] = weakref.WeakValueDictionary()
+
+
 def load_scenario(
     scenario: str | os.PathLike[str] = "drive",
     robot: Robot | str | os.PathLike[str] | None = None,
@@ -49,36 +57,51 @@ def load_scenario(
     `settings` maps dotted keys to values, as `--set` does. They apply last, and are never scaled.
     """
     path, changes = find("scenario", scenario), dict(settings or {})
-    written = build(Scenario, read_file("scenario", path), Place(path))
-    _check(written, Place(path))
+    written = _build(read_file("scenario", path), Place(path))
     named = [changes.pop(key) for key in list(changes) if fold(key) == "robot"]
     if not isinstance(robot, Robot):
         robot = load_robot(robot or (str(named[-1]) if named else find("robot", written.robot, path.parent)))
-    control = overlay(robot.control, written.control, Place(path, "control"))
-    place, data = Place("--set"), plain(dataclasses.replace(written, control={}))
-
-    if build(Scenario, assign_all(data, changes, place), place).scale:
-        data = scale_to_robot(data, robot)
-    changed = build(Scenario, assign_all(data, changes, place), place)
-    _check(changed, place)
-    if changed.ideal and _flaws(changed) != _flaws(written):
-        raise (place / "ideal").error("turns off the sensors' and motors' flaws that --set gives. Set ideal=false.")
-    robot = dataclasses.replace(robot, control=overlay(control, changed.control, place / "control"))
-    return robot, dataclasses.replace(changed, robot=str(robot.path), scale=False, control={})
+    return _resolve(robot, dataclasses.replace(written, robot=str(robot.path)), Place(path), changes)
 
 
-def settle(robot: Robot, scenario: World) -> tuple[Robot, Scenario]:
-    """Does for a scenario made in Python what loading does: checks it, and applies `scale` and `control`."""
-    place = Place("Scenario")
+def check_scenario(robot: Robot, scenario: World) -> tuple[Robot, Scenario]:
+    """What `load_scenario` gives, for a scenario made in Python. One that is checked already is returned as it is."""
     if not isinstance(robot, Robot) or not isinstance(scenario, World):
         raise InputError(f"Expected a robot and a Scenario, not {robot!r} and {scenario!r}. See load_scenario.")
-    scenario = build(Scenario, plain(scenario), place)
+    known = _checked.get(id(scenario))
+    if known is not None and not known.control:  # That dict is the only part that can be changed in place.
+        return robot, known
+    place = Place("Scenario")
+    return _resolve(robot, _build(plain(scenario), place), place, {})
+
+
+def _resolve(robot: Robot, written: Scenario, source: Place, changes: Mapping[str, Any]) -> tuple[Robot, Scenario]:
+    """The one door: scales the scenario to the robot, applies `changes`, and moves `control` into the robot."""
+    controlled, scenario = _with_control(robot, written, source), dataclasses.replace(written, control={})
+    place, data = Place("--set") if changes else source, plain(scenario)
+    if changes:
+        scenario = build(Scenario, assign_all(data, changes, place), place)
+    if scenario.scale:  # Which `changes` may have turned on or off.
+        scenario = build(Scenario, assign_all(scale_to_robot(data, robot), changes, place), place)
     _check(scenario, place)
-    if scenario.scale:
-        scenario = build(Scenario, scale_to_robot(plain(scenario), robot), place)
-    if scenario.control:
-        robot = dataclasses.replace(robot, control=overlay(robot.control, scenario.control, place / "control"))
-    return robot, dataclasses.replace(scenario, scale=False, control={})
+    if scenario.ideal and _flaws(scenario) != _flaws(written):
+        raise (place / "ideal").error("turns off the sensors' and motors' flaws that --set gives. Set ideal=false.")
+    controlled = _with_control(controlled, scenario, place)
+    scenario = dataclasses.replace(scenario, scale=False, control={})
+    _checked[id(scenario)] = scenario
+    return controlled, scenario
+
+
+def _build(data: object, place: Place) -> Scenario:
+    scenario = build(Scenario, data, place)
+    _check(scenario, place)
+    return scenario
+
+
+def _with_control(robot: Robot, scenario: Scenario, place: Place) -> Robot:
+    if not scenario.control:
+        return robot
+    return dataclasses.replace(robot, control=overlay(robot.control, scenario.control, place / "control"))
 
 
 def _flaws(scenario: Scenario) -> object:

@@ -21,7 +21,7 @@ from ascento_drake.logs.recording import SIGNALS, Recording
 from ascento_drake.plant import staging
 from ascento_drake.plant.observe import MOTION, observe
 from ascento_drake.robot.robot import Robot
-from ascento_drake.scenarios.scenario import Scenario, settle
+from ascento_drake.scenarios.scenario import Scenario, check_scenario
 from ascento_drake.simulation.metrics import Metrics
 from ascento_drake.systems.block import pin_blocks
 from ascento_drake.systems.commands import CommandSchedule
@@ -48,7 +48,7 @@ def build_closed_loop(robot: Robot, scenario: Scenario = Scenario(), systems: It
     replaces the command source, the controller or the robot. One of `build_controller`'s blocks replaces that
     block. Others, such as a viewer, just listen.
     """
-    (robot, scenario), own = settle(robot, scenario), list(systems)
+    (robot, scenario), own = check_scenario(robot, scenario), list(systems)
     blocks = [system for system in own if _is_inner(system)]
     own = [system for system in own if not _is_inner(system)]
     if blocks and any(system.HasOutputPort("torques") for system in own):
@@ -69,7 +69,7 @@ class Simulation:
     """One run of a scenario. `systems` are those of `build_closed_loop`."""
 
     def __init__(self, robot: Robot, scenario: Scenario = Scenario(), systems: Iterable[Any] = ()) -> None:
-        self.robot, self.scenario = robot, scenario = settle(robot, scenario)
+        self.robot, self.scenario = robot, scenario = check_scenario(robot, scenario)
         builder = DiagramBuilder()
         self.loop = builder.AddNamedSystem("closed_loop", build_closed_loop(robot, scenario, systems))
         ports = {name: self.loop.GetOutputPort(name) for name in SIGNALS if self.loop.HasOutputPort(name)}

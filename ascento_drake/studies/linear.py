@@ -16,7 +16,7 @@ from ascento_drake.errors import InputError
 from ascento_drake.jit.records import Array, fields
 from ascento_drake.plant.staging import true_model
 from ascento_drake.robot.robot import Robot
-from ascento_drake.scenarios.scenario import settle
+from ascento_drake.scenarios.scenario import check_scenario
 from ascento_drake.scenarios.world import Ground, World
 from ascento_drake.studies.coordinates import (
     HEIGHT,
@@ -118,7 +118,7 @@ def linearize(
     robot: Robot, height: float | None = None, speed: float = 0.0, yaw_rate: float = 0.0, scenario: World = World()
 ) -> Linearization:
     """The constrained plant about a steady motion. Of `scenario`, the payload, mismatch and friction apply."""
-    plant = plant_coordinates(*settle(robot, scenario))
+    plant = plant_coordinates(*check_scenario(robot, scenario))
     x0, u0 = equilibrium(plant, height, speed, yaw_rate)
     A, B = jacobian(lambda x: plant.rate(x, u0), x0, 2e-5), jacobian(lambda u: plant.rate(x0, u), u0, 1e-2)
     return Linearization(np.where(np.abs(A) < _NOISE, 0.0, A), np.where(np.abs(B) < _NOISE, 0.0, B), x0, u0)

@@ -39,7 +39,7 @@ from ascento_drake.jit.records import Array, Record, fields, size, span
 from ascento_drake.plant import staging
 from ascento_drake.plant.ground import FLOOR, lift, piece_at, piece_count
 from ascento_drake.robot.robot import Robot
-from ascento_drake.scenarios.scenario import settle
+from ascento_drake.scenarios.scenario import check_scenario
 from ascento_drake.scenarios.world import World
 from ascento_drake.signals import FORCE, TRUTH
 from ascento_drake.systems.hold import TickHold
@@ -192,7 +192,7 @@ class _PlankPath(Leaf):
 
 def build_multibody_plant(robot: Robot, scenario: World = World()) -> Diagram:
     """A diagram with the ports of `ConstrainedPlant`."""
-    robot, scenario = settle(robot, scenario)
+    robot, scenario = check_scenario(robot, scenario)
     builder, step = DiagramBuilder(), robot.period / staging.substeps(robot, scenario)
     config = MultibodyPlantConfig(time_step=step, discrete_contact_approximation="lagged", contact_model="point")
     plant, scene_graph = AddMultibodyPlant(config, builder)

@@ -11,7 +11,7 @@ from ascento_drake.plant import staging
 from ascento_drake.plant.devices import MOTORS, SENSOR_STATE, drive_motors, push_force, sense
 from ascento_drake.plant.step import STEP_WORK, STEPPING, step_plant
 from ascento_drake.robot.robot import Robot
-from ascento_drake.scenarios.scenario import settle
+from ascento_drake.scenarios.scenario import check_scenario
 from ascento_drake.scenarios.world import World
 from ascento_drake.signals import FORCE, MEASUREMENT, TORQUES, TRUTH
 from ascento_drake.systems.block import Block
@@ -25,7 +25,7 @@ class ConstrainedPlant(Leaf):
 
     def __init__(self, robot: Robot, scenario: World = World()) -> None:
         super().__init__()
-        robot, scenario = settle(robot, scenario)
+        robot, scenario = check_scenario(robot, scenario)
         named(self, "constrained_plant")
         self._step = step_plant.unchecked
         self._constants = (
@@ -62,7 +62,7 @@ class SimulatedMotors(Block):
     """Delay, saturation, lag and friction."""
 
     def __init__(self, robot: Robot, scenario: World = World()) -> None:
-        robot, scenario = settle(robot, scenario)
+        robot, scenario = check_scenario(robot, scenario)
         settings = staging.motor_settings(robot, scenario)
         inputs, output = {"torques": TORQUES, "truth": TRUTH}, ("applied_torques", TORQUES)
         state_size = 4 * (int(fields(settings, MOTORS).delay) + 2)
@@ -73,7 +73,7 @@ class SimulatedSensors(Block):
     """An IMU and four encoders, with noise that depends on the seed and the tick alone."""
 
     def __init__(self, robot: Robot, scenario: World = World()) -> None:
-        robot, scenario = settle(robot, scenario)
+        robot, scenario = check_scenario(robot, scenario)
         constants, output = [staging.sensor_settings(robot, scenario)], ("measurement", MEASUREMENT)
         super().__init__("sensors", robot.period, sense, constants, {"truth": TRUTH}, output, size(SENSOR_STATE))
 
@@ -85,7 +85,7 @@ def _pushes(robot: Robot, scenario: World) -> Any:
 
 def build_simulated_robot(robot: Robot, scenario: World = World()) -> Diagram:
     """`torques` in and `measurement` out, like the hardware. Ground truth leaves on `truth`."""
-    robot, scenario = settle(robot, scenario)
+    robot, scenario = check_scenario(robot, scenario)
     if scenario.plant == "multibody":
         from ascento_drake.systems.multibody import build_multibody_plant
 

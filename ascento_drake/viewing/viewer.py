@@ -28,7 +28,7 @@ from ascento_drake.legs.stroke import poses
 from ascento_drake.plant import staging
 from ascento_drake.plant.ground import FLOOR, lift, piece_at, piece_count
 from ascento_drake.robot.robot import Robot
-from ascento_drake.scenarios.scenario import settle
+from ascento_drake.scenarios.scenario import check_scenario
 from ascento_drake.scenarios.world import World
 from ascento_drake.signals import TRUTH
 from ascento_drake.systems.leaf import Leaf, weakly
@@ -137,7 +137,7 @@ class _Reload(Leaf):
 
 def build_viewer(robot: Robot, scenario: World = World(), *, meshcat: Any = None, lcm: Any = None) -> Diagram:
     """A diagram with the input `truth` that draws in a `Meshcat`, or over a `DrakeLcm` in Meldis, or both."""
-    robot, scenario = settle(robot, scenario)
+    robot, scenario = check_scenario(robot, scenario)
     builder = DiagramBuilder()
     scene_graph = builder.AddNamedSystem("scene_graph", SceneGraph())
     scene = builder.AddSystem(Scene(robot, scenario, scene_graph))
