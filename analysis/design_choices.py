@@ -16,7 +16,7 @@ from ascento_drake.cli.tables import measure, print_table
 from ascento_drake.dynamics.model import GRAVITY
 from ascento_drake.files.schema import parse_assignments
 from ascento_drake.robot.robot import hip_statics
-from ascento_drake.simulation.trials import Subject, largest_impulse
+from ascento_drake.studies.trials import Subject, largest_impulse
 
 VARIANTS: dict[str, dict[str, Any]] = {
     "default": {},

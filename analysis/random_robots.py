@@ -18,7 +18,7 @@ from ascento_drake.cli.main import guarded
 from ascento_drake.files.schema import parse_assignments
 from ascento_drake.generator.generate import random_robot
 from ascento_drake.robot.review import review
-from ascento_drake.simulation.trials import in_parallel
+from ascento_drake.studies.processes import in_parallel
 
 SCENARIOS = ("drive", "impact")
 GOAL = 0.96

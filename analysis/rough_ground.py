@@ -12,7 +12,7 @@ from ascento_drake.cli.common import add_robot_arguments, print_json
 from ascento_drake.cli.study import run_script, whole
 from ascento_drake.cli.tables import measure, print_table
 from ascento_drake.files.schema import parse_assignments
-from ascento_drake.simulation.trials import CONTROLLERS, Subject
+from ascento_drake.studies.trials import CONTROLLERS, Subject
 
 
 def digest(runs: list[dict[str, Any]]) -> dict[str, Any]:

@@ -1,11 +1,11 @@
 """Whether long runs, or many diagrams, cost more time or memory. Each measurement has a process of its own."""
 
 import gc
-import multiprocessing
 import resource
 import sys
 import tempfile
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from time import process_time
 from typing import Any
@@ -16,6 +16,7 @@ from ascento_drake.controller import Controller
 from ascento_drake.logs.log import LogWriter
 from ascento_drake.scenarios.scenario import load_scenario
 from ascento_drake.simulation.simulation import STRETCH, Simulation
+from ascento_drake.studies.processes import in_parallel
 
 
 def _peak_megabytes() -> float:
@@ -60,6 +61,6 @@ def many_diagrams(robot: str | None, settings: dict[str, Any], count: int) -> di
     return {"peak_mb_before": peaks[9], "peak_mb_after": peaks[-1]}
 
 
-def apart(function: Any, *arguments: Any) -> dict[str, float]:
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-        return process.submit(function, *arguments).result()
+def apart(function: Callable[..., dict[str, float]], *arguments: object) -> dict[str, float]:
+    """The function's result, from a new process."""
+    return in_parallel([partial(function, *arguments)], 1)[0]

@@ -4,7 +4,8 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
-from ascento_drake.simulation.trials import Subject, in_parallel
+from ascento_drake.studies.processes import in_parallel
+from ascento_drake.studies.trials import Subject
 
 Table = dict[str, dict[str, Any]]
 

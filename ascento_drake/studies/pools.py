@@ -5,84 +5,71 @@ Either way a job runs in a worker process that has no other job, so a crash cost
 
 import contextlib
 import itertools
-import json
-import os
-import selectors
-import signal
-import subprocess
-import sys
+import re
 import threading
 from collections.abc import Generator, Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from typing import Any
 
 from ascento_drake.errors import AscentoError, InputError
+from ascento_drake.studies.job import Job, Outcome, crashed, try_job
+from ascento_drake.studies.processes import new_pool
 
-Job = dict[str, Any]
-Outcome = dict[str, Any]
 Outcomes = Generator[tuple[int, Outcome], None, None]
 
-WORKER = [sys.executable, "-P", "-m", "ascento_drake.studies.worker"]
 _CONNECT_TIME = 10.0  # s
 
 
-class Worker:
-    """One process, which takes one job at a time."""
+def _load() -> None:
+    """To find this function, a worker must import all that a job needs."""
+
+
+class _Worker:
+    """A pool of one process, since a process that dies takes all jobs of its pool with it."""
 
     def __init__(self) -> None:
-        environment = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-        environment["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, sys.path))
-        # In a session of its own, so that Ctrl-C does not look like a crash. It ends when its input does.
-        self.process: Any = subprocess.Popen(
-            WORKER, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, env=environment, start_new_session=True
-        )
-        self._ready = False
+        self._start()
 
-    @property
-    def alive(self) -> bool:
-        return self.process.poll() is None
+    def _start(self) -> None:
+        self._pool = new_pool(1)
+        self._loaded = self._pool.submit(_load)
 
-    def send(self, job: Job) -> None:
-        if not self._ready and self.process.stdout.readline() != "ready\n":
-            raise AscentoError("A worker process did not start. Its own message, if any, is above.")
-        self._ready = True
-        with contextlib.suppress(BrokenPipeError):  # `receive` reports it.
-            print(json.dumps(job), file=self.process.stdin, flush=True)
-
-    def receive(self) -> Outcome:
-        if (line := self.process.stdout.readline()).endswith("\n"):
-            return json.loads(line)
-        status = self.process.wait()
-        how = signal.strsignal(-status) if status < 0 else f"exit status {status}"
-        return {"outcome": "crashed", "cause": f"the worker process died ({how})"}
+    def submit(self, job: Job) -> Future[Outcome]:
+        """Replaces the process first, if it has died."""
+        if error := self._loaded.exception():
+            reason = str(error.__cause__ or error).strip('"\n').splitlines()[-1]
+            raise AscentoError(f"A worker process did not start. {reason}")
+        try:
+            return self._pool.submit(try_job, job)
+        except BrokenExecutor:
+            self.close()
+            self._start()
+            return self.submit(job)
 
     def close(self) -> None:
-        self.process.kill()
-        with contextlib.suppress(BrokenPipeError), self.process:
-            pass
+        self._pool.shutdown(kill_workers=True)
+
+
+def _outcome(future: Future[Outcome]) -> Outcome:
+    try:
+        return future.result()
+    except BrokenExecutor as error:
+        how = re.search(r"\{(.+)}", str(error))  # loky names the signal or the exit status in braces.
+        return crashed(f"the worker process died{f': {how[1]}' if how else ''}")
 
 
 def run_locally(jobs: Iterator[tuple[int, Job]], processes: int) -> Outcomes:
     """Each job's number and outcome, as they finish."""
-    with contextlib.ExitStack() as stack, selectors.DefaultSelector() as busy:
-
-        def hire() -> Worker:
-            return stack.enter_context(contextlib.closing(Worker()))
-
-        def give(worker: Worker, number: int, job: Job) -> None:
-            worker.send(job)
-            busy.register(worker.process.stdout, selectors.EVENT_READ, (worker, number))
-
+    with contextlib.ExitStack() as stack:
         first = list(itertools.islice(jobs, processes))
-        for worker, (number, job) in zip([hire() for _ in first], first, strict=True):
-            give(worker, number, job)
-        while busy.get_map():
-            for key, _ in busy.select():
-                worker, number = busy.unregister(key.fileobj).data
-                yield number, worker.receive()
-                if not worker.alive:
-                    worker.close()
-                if following := next(jobs, None):
-                    give(worker if worker.alive else hire(), *following)
+        workers = [stack.enter_context(contextlib.closing(_Worker())) for _ in first]
+        busy = {worker.submit(job): (worker, number) for worker, (number, job) in zip(workers, first, strict=True)}
+        while busy:
+            for future in wait(busy, return_when=FIRST_COMPLETED).done:
+                worker, number = busy.pop(future)
+                yield number, _outcome(future)
+                for number, job in itertools.islice(jobs, 1):
+                    busy[worker.submit(job)] = worker, number
 
 
 _own = threading.local()
@@ -90,10 +77,9 @@ _own = threading.local()
 
 def _run_in_own_process(job: Job) -> Outcome:
     """A Dask task. Each of the cluster's threads keeps a worker process."""
-    if not (hasattr(_own, "worker") and _own.worker.alive):
-        _own.worker = Worker()
-    _own.worker.send(job)
-    return _own.worker.receive()
+    if not hasattr(_own, "worker"):
+        _own.worker = _Worker()
+    return _outcome(_own.worker.submit(job))
 
 
 def run_on_cluster(jobs: Iterator[tuple[int, Job]], address: str) -> Outcomes:
@@ -123,7 +109,7 @@ def run_on_cluster(jobs: Iterator[tuple[int, Job]], address: str) -> Outcomes:
             try:
                 outcome = future.result()
             except distributed.KilledWorker:
-                outcome = {"outcome": "crashed", "cause": "the Dask worker died"}
+                outcome = crashed("the Dask worker died")
             except Exception as error:
                 raise AscentoError(
                     f"The cluster could not run a job ({error!r}). Is it up, with this release on every worker? "

@@ -8,7 +8,7 @@ import pytest
 
 from analysis.speed import soak
 from analysis.speed.ticks import time_cascade, time_ticks
-from ascento_drake.simulation.trials import Subject, sharpest_curve
+from ascento_drake.studies.trials import Subject, sharpest_curve
 from tests.support import ROOT, both_plants, python, record
 
 

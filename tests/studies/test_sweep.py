@@ -1,7 +1,7 @@
 import csv
 import json
+import os
 import shlex
-import sys
 
 import numpy as np
 import pytest
@@ -13,17 +13,14 @@ from ascento_drake.studies import pools
 from ascento_drake.studies.cases import Sweep, parse_variation, usual_variations
 from ascento_drake.studies.sweep import JOURNAL, TABLE, explained, run_sweep, summarize
 
-# A worker whose process dies in one run, and whose code raises in another.
-FRAGILE = """
-import os
-from ascento_drake.studies import worker
-def run_job(job, run=worker.run_job):
-    if job["scenario"]["seed"] == 1:
+
+def fragile(work):
+    """In a worker: its process dies in one run, and its code raises in another."""
+    from ascento_drake.studies import job
+
+    if work["scenario"]["seed"] == 1:
         os.kill(os.getpid(), 9)
-    return run(job) if job["scenario"]["seed"] != 2 else 1 / 0
-worker.run_job = run_job
-worker.main()
-"""
+    return job.try_job(work if work["scenario"]["seed"] != 2 else {})
 
 
 def sweep_of(robot, *variations, settings=None, **options):
@@ -107,16 +104,16 @@ def test_an_interrupted_sweep_resumes(hard, done, tmp_path):
 
 
 def test_a_crash_costs_one_run(robot, tmp_path, monkeypatch):
-    monkeypatch.setattr(pools, "WORKER", [sys.executable, "-c", FRAGILE])
+    monkeypatch.setattr(pools, "try_job", fragile)
     sweep = sweep_of(robot, "seed=0,1,2,3", grid=2)
     rows = run_sweep(sweep, tmp_path)
     assert [row["outcome"] for row in rows] == ["success", "crashed", "crashed", "success"]
-    assert "process died" in rows[1]["cause"] and "ZeroDivisionError" in rows[2]["cause"]
+    assert "process died: SIGKILL" in rows[1]["cause"] and "KeyError" in rows[2]["cause"]
     assert rows[1]["replay"].endswith("--set seed=1") and summarize(sweep, rows)["crashed"] == 2
 
 
 def test_a_worker_that_cannot_start_is_an_error_and_no_result(hard, tmp_path, monkeypatch):
-    monkeypatch.setattr(pools, "WORKER", [sys.executable, "-c", "pass"])
+    monkeypatch.setattr(pools, "_load", lambda: os._exit(3))
     with pytest.raises(AscentoError, match="did not start"):
         run_sweep(hard, tmp_path)
     assert not (tmp_path / TABLE).exists()

@@ -1,14 +1,10 @@
-"""Measurements that take more than a run's summary, and running many of them at once."""
+"""Measurements that take more than a run's summary."""
 
-import logging
-import multiprocessing
-from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from tqdm import tqdm
 
 from ascento_drake.dynamics.model import GRAVITY
 from ascento_drake.logs.recording import Recording
@@ -75,17 +71,3 @@ def sharpest_curve(subject: Subject, lean: bool) -> float:
     lightest = np.convolve(forces[:, :, 2].min(axis=1), window, "valid")
     held = np.logical_and.accumulate(lightest > 0.01 * robot.mass * GRAVITY)
     return float(sideways[held].max(initial=0.0)) / robot.mass
-
-
-def _call(job: Callable[[], Any]) -> Any:
-    return job()
-
-
-def in_parallel(jobs: Sequence[Callable[[], Any]], processes: int | None = None) -> list[Any]:
-    """The jobs' results, from all cores, with a progress bar. Run a simulation first, or each process compiles."""
-    spawn = multiprocessing.get_context("spawn")
-    with ProcessPoolExecutor(processes, spawn, logging.disable, (logging.INFO,)) as pool:
-        try:
-            return list(tqdm(pool.map(_call, jobs), total=len(jobs), leave=False, disable=None))
-        finally:
-            pool.shutdown(cancel_futures=True)

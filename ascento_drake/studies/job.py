@@ -1,10 +1,7 @@
-"""The program of a sweep's worker process: a job per line of input, its outcome per line of output."""
+"""One run of a sweep, as a worker process does it."""
 
 import functools
 import json
-import logging
-import os
-import sys
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +11,9 @@ from ascento_drake.robot.load import load_robot, robot_from_dict, robot_to_dict
 from ascento_drake.robot.robot import Robot
 from ascento_drake.scenarios.scenario import Scenario
 from ascento_drake.simulation.simulation import Simulation
+
+Job = dict[str, Any]  # From `Sweep.job`.
+Outcome = dict[str, Any]
 
 
 @functools.lru_cache(maxsize=2)
@@ -27,7 +27,7 @@ def _robot(description: str, file: str | None) -> Robot:
     return robot
 
 
-def run_job(job: dict[str, Any]) -> dict[str, Any]:
+def run_job(job: Job) -> Outcome:
     """The run's outcome and all of its figures that do not depend on the machine."""
     scenario = build(Scenario, job["scenario"], Place("job"))
     robot = _robot(json.dumps(job["robot"]), scenario.robot if scenario.plant == "multibody" else None)
@@ -37,21 +37,14 @@ def run_job(job: dict[str, Any]) -> dict[str, Any]:
     return {"outcome": "fell" if fell else "stopped" if fault else "success", "cause": fault or ""} | summary | metrics
 
 
-def main() -> None:
-    logging.disable(logging.INFO)
-    answers = os.fdopen(os.dup(1), "w")
-    os.dup2(2, 1)  # Whatever a library prints must not pass for an answer.
-    print("ready", file=answers, flush=True)
-    for line in sys.stdin:
-        try:
-            outcome = run_job(json.loads(line))
-        except Exception as error:
-            outcome = {"outcome": "crashed", "cause": " ".join(f"{type(error).__name__}: {error}".split())}
-        try:
-            print(json.dumps(outcome), file=answers, flush=True)
-        except BrokenPipeError:  # The sweep was killed.
-            os._exit(0)
+def try_job(job: Job) -> Outcome:
+    """The same, but an error is the outcome `crashed`."""
+    try:
+        return run_job(job)
+    except Exception as error:
+        return crashed(" ".join(f"{type(error).__name__}: {error}".split()))
 
 
-if __name__ == "__main__":
-    main()
+def crashed(cause: str) -> Outcome:
+    """The outcome of a run that gave no result."""
+    return {"outcome": "crashed", "cause": cause}
