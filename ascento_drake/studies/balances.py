@@ -12,7 +12,7 @@ from scipy.spatial.transform import Rotation
 from ascento_drake.dynamics.equations import ROLLING_MOTION, rolling_dynamics
 from ascento_drake.dynamics.model import BASE, FRICTION_RATE, GRAVITY, HIP_JOINTS, MOTOR_JOINTS, NU, Q_JOINTS, U_JOINTS
 from ascento_drake.estimation.estimate import ESTIMATE
-from ascento_drake.estimation.odometry import estimate_by_odometry
+from ascento_drake.estimation.odometry import ODOMETRY_STATE, estimate_by_odometry
 from ascento_drake.jit.records import Array, blank, size, table
 from ascento_drake.logs.recording import Recording
 from ascento_drake.robot.robot import Robot
@@ -56,9 +56,9 @@ class Balances:
 def _motion(robot: Robot, sensed: Array) -> tuple[Array, Array]:
     """q and u per tick, by odometry. Unlike a filter's, these owe nothing to the masses that are to be found."""
     constants = OdometryEstimator(robot.with_control(lateral_constraint="shared")).constants
-    estimates, status, state = np.zeros((len(sensed), size(ESTIMATE))), blank(STATUS), blank(ESTIMATE)
+    estimates, status, state = np.zeros((len(sensed), size(ESTIMATE))), blank(STATUS), blank(ODOMETRY_STATE)
     for measurement, estimate in zip(sensed, estimates, strict=True):
-        estimate_by_odometry.unchecked(*constants, measurement, status, blank(ESTIMATE), state, estimate)
+        estimate_by_odometry.unchecked(*constants, measurement, status, blank(ODOMETRY_STATE), state, estimate)
     found = table(estimates, ESTIMATE)
     return found["q"].copy(), found["u"].copy()
 
