@@ -28,7 +28,7 @@ def run(options: argparse.Namespace) -> int:
 
     robot, scenario = load_scenario("balance", options.robot, parse_assignments(options.set))
     height = scenario.start.height if options.height is None else options.height
-    here = stability.judge(robot, scenario, height, options.speed)
+    here = stability.stability_at(robot, scenario, height, options.speed)
     folder = output_folder(options.out, f"stability-{robot.name}")
     files = [folder / name for name in ("loop.png", "map.png", "region.png")]
     title = f"{robot.name} at {here.height:.3f} m and {here.speed:g} m/s"
@@ -36,7 +36,7 @@ def run(options: argparse.Namespace) -> int:
     plot_loop(here, robot.period, title, files[0])
 
     points = stability.map_points(robot, 3, 1) if options.quick else stability.map_points(robot)
-    grid = [stability.judge_anywhere(robot, scenario, *p) for p in tqdm(points, "map", leave=False, disable=None)]
+    grid = [stability.stability_on_map(robot, scenario, *p) for p in tqdm(points, "map", leave=False, disable=None)]
     plot_map(grid, robot.name, files[1])
     regions = {}
     if here.stable and not options.quick:
@@ -51,7 +51,7 @@ def run(options: argparse.Namespace) -> int:
         "spectral_radius": max(radii, default=math.nan),
         "eigenvalues": [[value.real, value.imag] for value, _ in here.modes],
         "neutral_modes": here.neutral,
-        "channels": {name: stability.named(found) for name, found in here.cuts.items()},
+        "channels": {name: stability.margin_figures(found) for name, found in here.cuts.items()},
         "map": [verdict.figures() for verdict in grid],
         "region": {law: {"boundary": points, "area": attraction.area(points)} for law, points in regions.items()},
         "files": [str(file) for file in files if file.exists()],

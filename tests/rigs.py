@@ -17,7 +17,7 @@ from ascento_drake.deploy import log_writer
 from ascento_drake.deploy.bench import Bench
 from ascento_drake.deploy.child import Line
 from ascento_drake.deploy.emulator import Emulator
-from ascento_drake.deploy.loop import Loop
+from ascento_drake.deploy.loop import ControlLoop
 from ascento_drake.jit.records import table
 from ascento_drake.robot import load
 
@@ -97,7 +97,7 @@ def run(rig, duration, script=None, *, log=None, blocks=(), read_only=False, eac
         if before:
             before(emulator)
         stack.enter_context(mock.patch.object(subprocess, "Popen", helper_in_a_thread))
-        loop = Loop(rig, stack, read_only, script)
+        loop = ControlLoop(rig, stack, read_only, script)
         loop.prepare(Bench(rig, stack, emulator), log, True, False, blocks)
         if each_tick:
             clock, operator = loop.hardware.ticker, loop.operator.line

@@ -27,11 +27,13 @@ class _Request:
         self.outer: BaseException | None = None  # What the command's caller is handling.
 
     def make(self, number: int, _: object) -> None:
+        """Handles the signal: notes it, and starts the timer that repeats it."""
         self.number = number
         signal.setitimer(signal.ITIMER_REAL, _REPEAT)
         raise _Interrupt
 
     def repeat(self, *_: object) -> None:
+        """Handles the timer: sends the signal again, unless an exception is being handled."""
         if self.number is None:
             return
         if sys.exception() is self.outer:
@@ -52,7 +54,7 @@ _request = _Request()
 
 
 @contextlib.contextmanager
-def insisting() -> Iterator[None]:
+def reliable_interrupts() -> Iterator[None]:
     """In this block, either signal leads to a `KeyboardInterrupt`, whatever becomes of the first one."""
     handlers: dict[int, Any] = {signal.SIGALRM: _request.repeat, signal.SIGTERM: _request.make}
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:  # A background job goes on ignoring it.

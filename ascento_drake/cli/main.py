@@ -10,7 +10,7 @@ import tomllib
 from collections.abc import Callable, Sequence
 
 from ascento_drake.cli import check, new, plot, replay, run, sim
-from ascento_drake.cli.interrupts import insisting
+from ascento_drake.cli.interrupts import reliable_interrupts
 from ascento_drake.errors import AscentoError, InputError
 from ascento_drake.resources import DATA
 
@@ -25,7 +25,7 @@ def guarded(job: Callable[[], int]) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors in ("strict", "surrogateescape"):
         sys.stdout.reconfigure(errors="backslashreplace")  # A user's names need not fit the terminal's encoding.
     try:
-        with insisting():
+        with reliable_interrupts():
             return job()
     except OSError as error:
         mend = " Free some space, or choose another place." if error.errno in (errno.ENOSPC, errno.EDQUOT) else ""

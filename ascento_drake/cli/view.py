@@ -57,6 +57,7 @@ class View:
                 time.sleep(0.1)
 
     def finish(self) -> None:
+        """Hands the run's recording to Meshcat, and saves it if `--html` is given."""
         if self._meshcat and self._recording:
             self._meshcat.StopRecording()
             self._meshcat.PublishRecording()

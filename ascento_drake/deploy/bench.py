@@ -35,6 +35,7 @@ class Bench:
         return Devices(self.rig, clock, connections, read_only)
 
     def open(self, read_only: bool) -> HardwareInterface:
+        """Opens the devices, and gives the system that reads and writes them."""
         devices = self._stack.enter_context(self.devices(read_only))
         pace = WallClock() if self.timing == "paced" else None
         return HardwareInterface(devices, Ticker(self.rig.robot.period, devices.clock, pace))

@@ -50,6 +50,8 @@ Mover = Callable[[Move], Iterator[Any]]
 
 @dataclass
 class Findings:
+    """What a check of the rig has measured, and what it found wrong."""
+
     rates: dict[str, float] = field(default_factory=dict)  # Hz, by device.
     round_trips: dict[str, float] = field(default_factory=dict)  # s, by bus.
     found: dict[str, dict[str, float]] = field(default_factory=dict)  # Signs and zeros, by motor.
@@ -104,6 +106,7 @@ def measure_rates(devices: Devices, findings: Findings) -> None:
 
 
 def walk_through(devices: Devices, move: Mover, findings: Findings) -> None:
+    """Has each of `MOVES` made, and notes the IMU's mounting and the motors' signs and zeros in `findings`."""
     ups, angles = [], []
     for step in MOVES:
         for _ in move(step):

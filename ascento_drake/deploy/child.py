@@ -29,6 +29,7 @@ class Line:
         self._messages: deque[Any] = deque()
 
     def post(self, message: Any) -> None:
+        """Sends a message, or queues it. It never blocks."""
         if self.alive:
             data = pickle.dumps(message)
             self._unsent.append(_LENGTH.pack(len(data)) + data)
@@ -109,6 +110,7 @@ class Child(Line):
         return message
 
     def close(self) -> None:
+        """Closes the line, and kills the process if it has not ended after two seconds."""
         self.alive = False
         self.socket.close()
         with contextlib.suppress(subprocess.TimeoutExpired):

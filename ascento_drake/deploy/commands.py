@@ -20,11 +20,12 @@ class OperatorLink:
 
     def __init__(self, line: Line) -> None:
         self.line, self.driving = line, False  # Whether the operator has taken over from the script.
-        self._wish, self._heard_at, self._halted = _STILL, 0.0, True
+        self._requested, self._heard_at, self._halted = _STILL, 0.0, True
         self._first: Command | None = None
         self._stop = False
 
     def say(self, text: str) -> None:
+        """Prints a text in the operator's terminal."""
         self.show(text, most=2**20)
 
     def show(self, state: object, most: int = 0) -> None:
@@ -33,6 +34,7 @@ class OperatorLink:
             self.line.post(state)
 
     def drop(self) -> None:
+        """Halts the robot, as when the link breaks off."""
         self._halted = True
 
     def __call__(self, time: float) -> Command:
@@ -41,24 +43,24 @@ class OperatorLink:
             if isinstance(message, str):
                 words.add(message)
                 continue
-            self._wish, self._heard_at = Command(**message), time
-            self._first = self._first or self._wish
-            self.driving = self.driving or self._wish != self._first
-            self._halted = self._halted and bool(self._wish.speed or self._wish.yaw_rate)
-        moving = not self._halted and bool(self._wish.speed or self._wish.yaw_rate)
+            self._requested, self._heard_at = Command(**message), time
+            self._first = self._first or self._requested
+            self.driving = self.driving or self._requested != self._first
+            self._halted = self._halted and bool(self._requested.speed or self._requested.yaw_rate)
+        moving = not self._halted and bool(self._requested.speed or self._requested.yaw_rate)
         if time - self._heard_at > LINK_TIMEOUT or not self.line.alive:
             self._halted = True
             if moving:
                 self.say("The link to the page has dropped. The robot halts. Halt there too, then drive on.")
-        elif moving and ("arm" in words or "stand" in words or self._wish.stand):
+        elif moving and ("arm" in words or "stand" in words or self._requested.stand):
             # The robot would drive off out of the hands that hold it.
             self._halted = True
             self.say("The page asks for a speed. Halt there, then drive on.")
-        wish = Command(height=self._wish.height) if self._halted else self._wish
+        command = Command(height=self._requested.height) if self._halted else self._requested
         self._stop = self._stop or "stop" in words
         if self._stop or words:
-            wish = dataclasses.replace(wish, **dict.fromkeys(words | ({"stop"} if self._stop else set()), True))
-        return wish
+            command = dataclasses.replace(command, **dict.fromkeys(words | ({"stop"} if self._stop else set()), True))
+        return command
 
 
 def play(cues: Sequence[Cue], period: float) -> Callable[[float], Command]:

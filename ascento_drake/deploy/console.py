@@ -30,11 +30,13 @@ class Terminal:
         self._unread, self._status_at = b"", 0.0
 
     def forget(self) -> None:
+        """Discards what has been typed so far."""
         if self.files and os.isatty(0):
             with contextlib.suppress(termios.error):
                 termios.tcflush(0, termios.TCIFLUSH)
 
     def words(self) -> list[str]:
+        """One of `WORDS` for each line typed since the last call. It never blocks."""
         if not self.files or not select.select(self.files, [], [], 0.0)[0]:
             return []
         try:
@@ -53,12 +55,14 @@ class Terminal:
             print(f"\r\x1b[K{text}" if sys.stderr.isatty() else text, end=end, file=sys.stderr, flush=True)
 
     def show(self, angles: list[float]) -> None:
+        """Rewrites the status line with the pitch, the roll and the motors' angles."""
         if sys.stderr.isatty() and time.monotonic() > self._status_at + _STATUS_PERIOD:
             self._status_at = time.monotonic()
             self.say("rad: pitch {:+.2f} roll {:+.2f} hips {:+.2f} {:+.2f} wheels {:+.1f} {:+.1f} ".format(*angles), "")
 
 
 def serve(line: Line, typed: bool, page_arguments: tuple[Any, ...] | None) -> None:
+    """The console process: passes the operator's input to the loop, and shows what the loop sends."""
     terminal, page = Terminal(typed), None
     if page_arguments is not None:
         from ascento_drake.deploy.page import Page  # Without it, this process needs no Drake.

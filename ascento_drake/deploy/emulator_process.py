@@ -13,7 +13,7 @@ from ascento_drake.drivers.rig import Rig, make_rig
 from ascento_drake.drivers.rig_file import RigFile
 from ascento_drake.jit.records import Array
 
-_AFTERMATH = 1.0  # s for which the devices run on once the host has gone.
+_RUN_ON_TIME = 1.0  # s for which the devices run on once the host has gone.
 
 
 class EmulatorProcess(Child):
@@ -23,6 +23,7 @@ class EmulatorProcess(Child):
         super().__init__(__name__, rig.file, rig.path)
 
     def connect(self) -> dict[str, dict[str, str]]:
+        """Waits for the emulator, and returns its devices' connections."""
         return self.answer()
 
     def advance(self, time: float) -> None:
@@ -40,6 +41,7 @@ class EmulatorProcess(Child):
 
 
 def serve(line: Line, file: RigFile, path: Path) -> None:
+    """The emulator process: answers the calls of an `EmulatorProcess` until the line closes."""
     emulator = Emulator(make_rig(file, path))
     period, free = emulator.robot.period, emulator.settings.timing == "free"
     gc.freeze()
@@ -61,7 +63,7 @@ def _run_on(emulator: Emulator) -> None:
     emulator.advance(gone)
     if emulator.limp_since is not None:
         return
-    while emulator.limp_since is None and emulator.time < gone + _AFTERMATH:
+    while emulator.limp_since is None and emulator.time < gone + _RUN_ON_TIME:
         emulator.advance(emulator.time + emulator.robot.period)
     outcome = "They still have torque."
     if emulator.limp_since is not None:

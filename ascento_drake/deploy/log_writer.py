@@ -16,7 +16,7 @@ from ascento_drake.robot.load import robot_from_dict, robot_to_dict
 
 _BATCH = 20  # ticks
 _MOST_BACKLOG = 64 * 2**20  # bytes: over two minutes.
-_PATIENCE = 10.0  # s that the end of a run waits for a writer that makes no progress.
+_WRITER_TIMEOUT = 10.0  # s that the end of a run waits for a writer that makes no progress.
 
 
 class BackgroundLog(Child):
@@ -34,15 +34,17 @@ class BackgroundLog(Child):
         self.answer()
 
     def add(self, row: Array) -> None:
+        """Queues one tick's signals. It never blocks."""
         self._rows.append(row.tobytes())
         if len(self._rows) >= _BATCH:
             self._hand_over()
 
     def finish(self, summary: dict[str, Any]) -> None:
+        """Sends the last rows and the summary, and waits until the file is closed."""
         self._hand_over()
         if not self.error:
             self.post(summary)
-            answer = self.get(_PATIENCE)
+            answer = self.get(_WRITER_TIMEOUT)
             self._fail(None if answer is True else answer or "the writer does not answer")
 
     def _hand_over(self) -> None:
@@ -59,6 +61,7 @@ class BackgroundLog(Child):
 
 
 def serve(line: Line, path: Path, robot: dict[str, Any], settings: dict[str, Any], overwrite: bool) -> None:
+    """The writer process: writes the rows of a `BackgroundLog` until the summary comes."""
     loaded = robot_from_dict(robot, path)
     if (signals := line.get()) is None:  # The run has failed to start, and leaves no file behind.
         return

@@ -70,12 +70,14 @@ def run_rig(
     `build_controller`.
     """
     with contextlib.ExitStack() as stack:
-        loop = Loop(rig, stack, read_only, commands)
+        loop = ControlLoop(rig, stack, read_only, commands)
         loop.prepare(Bench(rig, stack), None if log is None else Path(log), overwrite, viewer, blocks)
         return loop.run(duration)
 
 
-class Loop:
+class ControlLoop:
+    """Steps the controller on a rig once per period. `stack` closes all that it opens."""
+
     def __init__(
         self, rig: Rig, stack: contextlib.ExitStack, read_only: bool, script: Callable[[float], Command] | None
     ) -> None:
@@ -121,6 +123,7 @@ class Loop:
             self.log.begin(signals)
 
     def run(self, duration: float | None) -> dict[str, Any]:
+        """Ticks until `duration` or a safe stop, turns the motors off, and returns the summary."""
         devices, bench, settings = self.hardware.devices, self._bench, self._rig.file.loop
         self._granted: dict[str, Any] = {"priority": None, "core": None}
         with catching_signals(self._ask_to_stop, self.operator.drop):

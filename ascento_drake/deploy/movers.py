@@ -20,6 +20,8 @@ _BODY_TIME, _JOINT_TIME = 0.06, 0.3
 
 
 def user(say: Callable[[str], None]) -> Mover:
+    """Asks for each move in the terminal, and waits for Enter."""
+
     def move(step: Move) -> Iterator[None]:
         say(f"{step.request} Then press Enter.")
         answer: queue.Queue[str] = queue.Queue()
@@ -43,6 +45,7 @@ def pose_after(robot: Robot, step: Move) -> Array:
 
 
 def emulated_hands(robot: Robot, emulator: Any, say: Callable[[str], None]) -> Mover:
+    """Makes each move by holding the emulated robot in one pose after another."""
     q = robot.standing_pose()
 
     def move(step: Move) -> Iterator[None]:

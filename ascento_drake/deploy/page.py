@@ -19,11 +19,11 @@ from ascento_drake.viewing import teleop
 from ascento_drake.viewing.viewer import build_viewer
 
 ARM, STOP = "Arm", "Emergency stop"
-_SILENCE = 0.7  # s after which a page counts as gone.
+_HEARTBEAT_TIMEOUT = 0.7  # s after which a page counts as gone.
 _BACKLOG = 1.0  # s for which a page that is back is not obeyed: the network first delivers the clicks that it held.
 
 
-class Pulse:
+class Heartbeat:
     """Tells a live page from one behind a dead network, whose connection can stay open for minutes.
 
     Meshcat has no ping, but a page opened with `tracked_camera` reports its camera whenever that moves. So the
@@ -35,13 +35,14 @@ class Pulse:
         self._back_at = np.inf
 
     def alive(self, now: float) -> bool:
+        """Sends a beat, and tells whether the page has answered without a gap for long enough to be obeyed."""
         self._count = (self._count + 1) % 97
         self._meshcat.SetTransform("/Cameras/default", RigidTransform([0.0, 0.0, 1e-6 * self._count]))
         pose = self._meshcat.GetTrackedCameraPose()
         if pose is not None and (seen := pose.translation().tobytes()) != self._seen:
-            self._back_at = self._back_at if now - self._seen_at < _SILENCE else now
+            self._back_at = self._back_at if now - self._seen_at < _HEARTBEAT_TIMEOUT else now
             self._seen, self._seen_at = seen, now
-        return now - self._seen_at < _SILENCE and self._seen_at - self._back_at >= _BACKLOG
+        return now - self._seen_at < _HEARTBEAT_TIMEOUT and self._seen_at - self._back_at >= _BACKLOG
 
 
 class _Gate:
@@ -58,6 +59,8 @@ class _Gate:
 
 
 class Page:
+    """Shows the robot in Meshcat and, unless the run is read-only, takes commands from there."""
+
     def __init__(self, file: RigFile, path: Path, read_only: bool) -> None:
         self._robot = robot = make_rig(file, path).robot
         try:
@@ -73,7 +76,7 @@ class Page:
         if not read_only:
             meshcat.AddButton(STOP, "Escape")
             meshcat.AddButton(ARM)
-            self._gate, self._pulse = _Gate(meshcat), Pulse(meshcat)
+            self._gate, self._heartbeat = _Gate(meshcat), Heartbeat(meshcat)
             self._hand = teleop.HandControl(self._gate, robot)
         self._mute_since: float | None = None
         self._mute = f"The page does not answer, so it cannot arm or drive. Open {self.url} and keep it in view."
@@ -89,7 +92,7 @@ class Page:
         if self._hand is None:
             return []
         now = time.monotonic()
-        self._gate.live = live = self._pulse.alive(now)
+        self._gate.live = live = self._heartbeat.alive(now)
         if live or not self.meshcat.GetNumActiveConnections():
             self._mute_since = None
         elif self._mute_since is None:
@@ -97,9 +100,9 @@ class Page:
         elif now > self._mute_since + 5.0:
             self._mute_since = np.inf
             say(self._mute)
-        wish, arm, stop = self._hand(), self._hand.clicked(ARM), self._hand.clicked(STOP)
+        command, arm, stop = self._hand(), self._hand.clicked(ARM), self._hand.clicked(STOP)
         if arm and not live:
             say(self._mute)
         if stop or not live:
             return ["stop"] if stop else []
-        return [dataclasses.asdict(wish), *(["arm"] if arm else [])]
+        return [dataclasses.asdict(command), *(["arm"] if arm else [])]

@@ -40,6 +40,7 @@ def _ros_schema(signals: Mapping[str, np.dtype]) -> str:
 
 
 def create_file(path: Path, overwrite: bool) -> BinaryIO:
+    """Opens a file for writing. One that exists is refused, unless `overwrite` is given."""
     try:
         return path.open("wb") if overwrite else path.open("xb")
     except FileExistsError:
@@ -49,6 +50,7 @@ def create_file(path: Path, overwrite: bool) -> BinaryIO:
 
 
 def start_writer(file: BinaryIO) -> Writer:
+    """An MCAP writer that has written its header."""
     writer = Writer(file, index_types=IndexType.ALL)
     writer.start(profile="ros2", library="ascento-drake")
     return writer
@@ -113,6 +115,8 @@ class LogWriter:
 
 @dataclass(frozen=True)
 class Log:
+    """What `read_log` returns."""
+
     robot: Robot  # With the control settings of the run, and without its looks.
     settings: dict[str, Any]  # The scenario or the rig.
     recording: Recording
@@ -121,7 +125,7 @@ class Log:
     indexed: bool = True  # Whether the file ends in MCAP's index, as the repaired copy of a cut log does too.
 
 
-class SoundRecords:
+class IntactRecords:
     """The records of a file, up to the first damaged one. Afterwards, `whole` says whether there was none."""
 
     def __init__(self, path: Path) -> None:
@@ -139,14 +143,16 @@ class SoundRecords:
 
 
 def not_a_log(path: Path) -> InputError:
+    """The error for a file that holds no log."""
     return InputError(f"{path}: is not a log of this program, or is cut before its first tick. Write one with --log.")
 
 
 def read_log(path: str | os.PathLike[str]) -> Log:
-    path, data, sound = Path(path), bytearray(), SoundRecords(Path(path))
+    """Reads a log. One that was cut short is read up to the cut."""
+    path, data, intact = Path(path), bytearray(), IntactRecords(Path(path))
     about: dict[str, Any] = {}
     channels = set()
-    for record in sound:
+    for record in intact:
         if isinstance(record, records.Metadata) and record.name == METADATA:
             with contextlib.suppress(ValueError):
                 about |= {key: json.loads(text) for key, text in record.metadata.items()}
@@ -161,8 +167,8 @@ def read_log(path: str | os.PathLike[str]) -> Log:
     signals = {name: layout(**{f: tuple(s) for f, s in shapes.items()}) for name, shapes in about["signals"].items()}
     ticks = np.frombuffer(data, layout(time=(), **signals))
     recording = Recording(ticks["time"], {name: ticks[name] for name in signals})
-    robot, complete = robot_from_dict(about["robot"], path), sound.whole and not about.get("cut")
-    return Log(robot, about["settings"], recording, about.get("summary"), complete, sound.whole)
+    robot, complete = robot_from_dict(about["robot"], path), intact.whole and not about.get("cut")
+    return Log(robot, about["settings"], recording, about.get("summary"), complete, intact.whole)
 
 
 def describe_cut(path: Path, log: Log) -> str:

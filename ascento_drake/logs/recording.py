@@ -58,6 +58,7 @@ class Recording:
 
     @staticmethod
     def join(parts: Iterable["Recording"]) -> "Recording":
+        """The recordings one after another, as one."""
         parts = list(parts)
         tables = {name: np.concatenate([part.tables[name] for part in parts]) for name in parts[0].tables}
         return Recording(np.concatenate([part.time for part in parts]), tables)

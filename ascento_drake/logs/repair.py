@@ -1,4 +1,4 @@
-"""Copies what is sound in a log into a whole MCAP file, since some viewers refuse one without its index."""
+"""Copies what is intact in a log into a whole MCAP file, since some viewers refuse one without its index."""
 
 import itertools
 import os
@@ -9,14 +9,14 @@ from mcap import records
 from mcap.writer import Writer
 
 from ascento_drake.errors import InputError, writing
-from ascento_drake.logs.log import CHANNEL_METADATA, METADATA, SoundRecords, create_file, not_a_log, start_writer
+from ascento_drake.logs.log import CHANNEL_METADATA, METADATA, IntactRecords, create_file, not_a_log, start_writer
 
 
 def repair_log(source: str | os.PathLike[str], target: str | os.PathLike[str], overwrite: bool = False) -> int:
     """Returns the number of ticks copied. `source` is only read. The copy of a cut log still says that it is cut."""
     source, target = Path(source), Path(target)
-    sound = SoundRecords(source)
-    stream = iter(sound)
+    intact = IntactRecords(source)
+    stream = iter(intact)
     about = next((r for r in stream if isinstance(r, records.Metadata | records.Message)), None)
     if not (isinstance(about, records.Metadata) and about.name == METADATA):
         raise not_a_log(source)
@@ -25,7 +25,7 @@ def repair_log(source: str | os.PathLike[str], target: str | os.PathLike[str], o
     with writing(target), create_file(target, overwrite) as file:
         writer = start_writer(file)
         ticks = _copy(itertools.chain([about], stream), writer)
-        if not sound.whole:
+        if not intact.whole:
             writer.add_metadata(METADATA, {"cut": "true"})
         writer.finish()
     return ticks

@@ -10,6 +10,7 @@ from ascento_drake.studies.identify import Fit
 
 
 def plot_fit(fit: Fit, title: str, path: Path) -> None:
+    """The logged torques against those that the old and the fitted model need."""
     figure, axes = new_figure(len(BALANCES), 1, (10.0, 8.0), sharex=True)
     steps = np.diff(fit.time)
     gaps = np.flatnonzero(steps > 1.5 * np.median(steps)) + 1  # What was left out stays blank.

@@ -18,6 +18,7 @@ _STYLES: dict[str, dict[str, Any]] = {
 def plot_linearization(
     poles: list[tuple[complex, str]], zeros: Array, stroke: list[dict[str, Any]], title: str, path: Path
 ) -> None:
+    """The poles and zeros, and the lumped pendulum against the full model over the stroke."""
     figure, (plane, *panels) = new_figure(1, 3, (12.5, 4.4))
     reach = 1.3 * max(abs(root) for root in [*(pole for pole, name in poles if name != "side_slip"), zeros[0]])
     plane.axvspan(0.0, reach, color="C3", alpha=0.07)

@@ -11,6 +11,7 @@ _STYLES = ("-", "--", ":")
 
 
 def plot_impact(runs: dict[str, Recording], path: Path) -> None:
+    """The speed, the pitch and the torques of each run over time."""
     figure, (speed, pitch, hips, wheels) = new_figure(4, 1, (8.0, 7.0), sharex=True)
     for (label, run), style in zip(runs.items(), _STYLES, strict=False):
         torques = run.torques.torques
@@ -34,6 +35,7 @@ def plot_impact(runs: dict[str, Recording], path: Path) -> None:
 
 
 def plot_plank(runs: dict[str, Recording], path: Path) -> None:
+    """The plank's height, the legs' heights in the first run, and the roll of each run."""
     figure, (ground, legs, roll) = new_figure(3, 1, (8.0, 6.0), sharex=True)
     first = next(iter(runs.values()))
     ground.plot(first.time, first.truth.contact_point[:, 1, 2], color="0.3")

@@ -7,7 +7,7 @@ import numpy as np
 
 from ascento_drake.pictures.figures import new_figure, save_figure
 from ascento_drake.studies.margins import CHANNELS
-from ascento_drake.studies.stability import Verdict
+from ascento_drake.studies.stability import Stability
 
 # Per margin: its title, its value in those units, and the least that is usually asked for.
 _MAPS = [
@@ -18,9 +18,9 @@ _MAPS = [
 _LAWS = {"whole_body": ("whole-body controller", "C0"), "baseline": ("baseline", "C1")}
 
 
-def _eigenvalues(axis: Any, verdict: Verdict, period: float) -> None:
+def _eigenvalues(axis: Any, stability: Stability, period: float) -> None:
     """As rates: on the unit circle they would all sit at 1."""
-    rates = np.log([value for value, _ in verdict.modes if abs(value) > 0.05]) / period
+    rates = np.log([value for value, _ in stability.modes if abs(value) > 0.05]) / period
     for chosen, color in ((rates.real < 0.0, "C0"), (rates.real >= 0.0, "C3")):
         axis.plot(rates[chosen].real, rates[chosen].imag, "x", color=color, markeredgewidth=1.5)
     axis.set_xscale("symlog", linthresh=0.1, linscale=0.5)
@@ -31,11 +31,12 @@ def _eigenvalues(axis: Any, verdict: Verdict, period: float) -> None:
     axis.set(xlabel="real (1/s)", ylabel="imaginary (rad/s)", title="closed-loop eigenvalues z, as log(z) / period")
 
 
-def plot_loop(verdict: Verdict, period: float, title: str, path: Path) -> None:
+def plot_loop(stability: Stability, period: float, title: str, path: Path) -> None:
+    """Bode and Nyquist plots of each channel, and the closed loop's eigenvalues."""
     figure, ((magnitude, nyquist), (phase, plane)) = new_figure(2, 2, (11.0, 7.5))
-    shown = verdict.omega > 0.1
-    for index, name in enumerate(name for name in CHANNELS if name in verdict.gains):
-        L, omega = verdict.gains[name][shown, 0], verdict.omega[shown]
+    shown = stability.omega > 0.1
+    for index, name in enumerate(name for name in CHANNELS if name in stability.gains):
+        L, omega = stability.gains[name][shown, 0], stability.omega[shown]
         style = {"color": f"C{index}", "label": name}
         size, angle = 20.0 * np.log10(np.abs(L) + 1e-12), np.degrees(np.unwrap(np.angle(L)))
         crossover = np.flatnonzero(size > 0.0).max(initial=0)
@@ -52,23 +53,30 @@ def plot_loop(verdict: Verdict, period: float, title: str, path: Path) -> None:
     nyquist.plot(-1.0, 0.0, "k+", markersize=12)
     nyquist.set(xlim=(-4.6, 1.6), ylim=(-2.4, 1.4), aspect="equal", xlabel="real", ylabel="imaginary")
     nyquist.set_title("Nyquist plot, positive frequencies")
-    if verdict.gains:
+    if stability.gains:
         magnitude.legend()
-    _eigenvalues(plane, verdict, period)
-    figure.suptitle(f"{title}: {'stable' if verdict.stable else 'unstable'}")
+    _eigenvalues(plane, stability, period)
+    figure.suptitle(f"{title}: {'stable' if stability.stable else 'unstable'}")
     save_figure(figure, path, dpi=80)
 
 
-def plot_map(verdicts: list[Verdict], title: str, path: Path) -> None:
-    heights, speeds = sorted({v.height for v in verdicts}), sorted({v.speed for v in verdicts})
+def plot_map(points: list[Stability], title: str, path: Path) -> None:
+    """The margins over height and speed."""
+    heights, speeds = sorted({v.height for v in points}), sorted({v.speed for v in points})
     figure, axes = new_figure(1, len(_MAPS), (12.0, 3.9), sharey=True)
     for axis, (name, value, wanted) in zip(axes, _MAPS, strict=True):
         cells = np.zeros((len(heights), len(speeds)))
-        for verdict in verdicts:
-            row, column = heights.index(verdict.height), speeds.index(verdict.speed)
-            cells[row, column] = np.nan if verdict.on_stop else min(value(verdict.margins), 1e9)
-            text = f"{value(verdict.margins):.1f}" if verdict.stable else "on a stop" if verdict.on_stop else "unstable"
-            axis.text(column, row, text, ha="center", va="center", fontsize=None if verdict.stable else "small")
+        for stability in points:
+            row, column = heights.index(stability.height), speeds.index(stability.speed)
+            cells[row, column] = np.nan if stability.on_stop else min(value(stability.margins), 1e9)
+            text = (
+                f"{value(stability.margins):.1f}"
+                if stability.stable
+                else "on a stop"
+                if stability.on_stop
+                else "unstable"
+            )
+            axis.text(column, row, text, ha="center", va="center", fontsize=None if stability.stable else "small")
         axis.imshow(cells, cmap="RdBu", vmin=-0.6 * wanted, vmax=2.6 * wanted, origin="lower", aspect="auto", alpha=0.7)
         axis.grid(False)
         axis.set_xticks(range(len(speeds)), [f"{speed:g}" for speed in speeds])
@@ -80,6 +88,7 @@ def plot_map(verdicts: list[Verdict], title: str, path: Path) -> None:
 
 
 def plot_regions(regions: dict[str, list[tuple[float, float]]], fall_angle: float, title: str, path: Path) -> None:
+    """The region of attraction of each control law, in pitch and pitch rate."""
     figure, axis = new_figure(1, 1, (6.5, 4.8))
     for law, points in regions.items():
         (label, color), (pitch, rate) = _LAWS[law], np.transpose([*points, points[0]])

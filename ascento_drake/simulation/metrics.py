@@ -21,6 +21,8 @@ def limit_active(recording: Recording) -> Array:
 
 
 class Metrics:
+    """Collects a run's figures stretch by stretch, without keeping its ticks."""
+
     def __init__(self, scenario: Scenario) -> None:
         self._windows = scenario.steady
         self._push_time = first = min((push.time for push in scenario.pushes), default=np.inf)

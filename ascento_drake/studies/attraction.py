@@ -14,7 +14,7 @@ from ascento_drake.simulation.simulation import Simulation
 from ascento_drake.studies.linear import pendulum_pole_and_zero
 
 RAYS, _HALVINGS = 12, 6
-_UPRIGHT, _CALM, _PATIENCE = 0.08, 0.1, 30.0  # rad, rad per time scale, and time scales.
+_UPRIGHT, _AT_REST, _TIME_LIMIT = 0.08, 0.1, 30.0  # rad, rad per time scale, and time scales.
 
 
 class _Recovered(Exception):
@@ -22,14 +22,14 @@ class _Recovered(Exception):
 
 
 def recovers(robot: Robot, scenario: Scenario, start: Start) -> bool:
-    """Whether the robot, let go like this, comes to stand upright and calm without a fall or a fault."""
+    """Whether the robot, let go like this, comes to stand upright and at rest without a fall or a fault."""
 
     def watch(stretch: Recording) -> None:
-        calm = np.abs(stretch.motion.pitch_rate).max() * robot.time_scale < _CALM
-        if calm and np.abs(stretch.motion.pitch).max() < _UPRIGHT and not (run.fell or run.fault):
+        at_rest = np.abs(stretch.motion.pitch_rate).max() * robot.time_scale < _AT_REST
+        if at_rest and np.abs(stretch.motion.pitch).max() < _UPRIGHT and not (run.fell or run.fault):
             raise _Recovered
 
-    commands, duration = (TimedCommand(speed=start.speed, height=start.height),), _PATIENCE * robot.time_scale
+    commands, duration = (TimedCommand(speed=start.speed, height=start.height),), _TIME_LIMIT * robot.time_scale
     scenario = dataclasses.replace(scenario, start=start, commands=commands, pushes=(), duration=duration)
     run = Simulation(robot.with_control(safety={"armed": True}), scenario)
     try:

@@ -53,11 +53,13 @@ class Variation:
     choices: tuple[Any, ...] = ()
 
     def draw(self, random: np.random.Generator) -> Any:
+        """A value for a random run."""
         if self.bounds:
             return _rounded(random.uniform(*self.bounds))
         return self.choices[random.integers(len(self.choices))]
 
     def levels(self, count: int) -> tuple[Any, ...]:
+        """The values for a grid: `count` across the range, or else all choices."""
         return tuple(map(_rounded, np.linspace(*self.bounds, count))) if self.bounds else self.choices
 
 

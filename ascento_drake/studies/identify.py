@@ -26,6 +26,8 @@ _CORRELATION = 4.0  # So many windows in a row count as one.
 
 @dataclass(frozen=True)
 class Parameter:
+    """One fitted quantity, with its uncertainty."""
+
     unit: str
     old: float  # The robot file's.
     value: float
@@ -39,6 +41,8 @@ class Parameter:
 
 @dataclass(frozen=True)
 class Fit:
+    """The fitted parameters, and how well the old and the new model explain the torques."""
+
     parameters: dict[str, Parameter]
     seconds: float  # Of the log that could be used.
     misfit: float  # The torques' median error over their scale, in the worst balance.

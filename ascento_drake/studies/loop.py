@@ -43,7 +43,7 @@ _PULL = 1e-4  # Keeps Newton's steps from running along neutral modes.
 
 
 @dataclass(frozen=True)
-class Loop:
+class SampledLoop:
     """x' = A x + B u and y = C x, from the torques u that the motors get to the torques y that the controller wants."""
 
     A: Array
@@ -124,14 +124,14 @@ def _reached(links: Array, count: int) -> Array:
     return reached
 
 
-def _cut_down(chart: _Chart, slopes: Array, period: float, steady: bool) -> tuple[Loop, Array]:
+def _cut_down(chart: _Chart, slopes: Array, period: float, steady: bool) -> tuple[SampledLoop, Array]:
     """The loop, and which of the chart's states are in it."""
     count, names = len(chart.names), np.array(chart.names)
     moved, moving = _reached(slopes != 0.0, count), _reached(slopes.T != 0.0, count)
     inside = np.flatnonzero(moved & moving)
     drifting = names[moved & ~moving & (np.abs(np.diag(slopes)[:count] - 1.0) < period / NEUTRAL_TIME)]
     A, B, C = slopes[np.ix_(inside, inside)], slopes[inside, count:], slopes[count:, inside]
-    return Loop(A, B, C, period, tuple(names[inside].tolist()), tuple(drifting.tolist()), steady), inside
+    return SampledLoop(A, B, C, period, tuple(names[inside].tolist()), tuple(drifting.tolist()), steady), inside
 
 
 def _step(chart: _Chart, x: Array, state: Array, change: Array) -> bool:
@@ -150,7 +150,7 @@ def _step(chart: _Chart, x: Array, state: Array, change: Array) -> bool:
     return bool(share == 1.0)
 
 
-def _settle(chart: _Chart, x: Array, state: Array, period: float) -> Loop | None:
+def _settle(chart: _Chart, x: Array, state: Array, period: float) -> SampledLoop | None:
     """Newton's method on the closed loop's tick. A payload, friction or a motor's gain move its steady motion."""
     blocked = False
     for _ in range(8):
@@ -176,10 +176,11 @@ def _settle(chart: _Chart, x: Array, state: Array, period: float) -> Loop | None
 
 
 def top_speed(robot: Robot) -> float:
+    """m/s: the most that the planner lets a command ask for."""
     return fields(planner_settings(robot), PLANNER).speed
 
 
-def sampled_loop(robot: Robot, world: World = World(), height: float | None = None, speed: float = 0.0) -> Loop:
+def sampled_loop(robot: Robot, world: World = World(), height: float | None = None, speed: float = 0.0) -> SampledLoop:
     """About driving straight ahead at a commanded height and speed."""
     if abs(speed) > top_speed(robot):
         raise InputError(

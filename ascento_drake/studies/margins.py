@@ -11,7 +11,7 @@ from scipy.optimize import linear_sum_assignment
 from ascento_drake.jit.records import Array
 from ascento_drake.robot.robot import Robot, hip_statics
 from ascento_drake.studies.linear import forwards
-from ascento_drake.studies.loop import Loop
+from ascento_drake.studies.loop import SampledLoop
 
 ALL = "all"  # The four motors change alike.
 CHANNELS = ("balance", "yaw", "height", "roll")  # The wheels together and opposed, and the hips likewise.
@@ -47,7 +47,7 @@ def _branches(values: Array) -> Array:
     return values
 
 
-def loop_gains(robot: Robot, loop: Loop) -> tuple[Array, dict[str, Array]]:
+def loop_gains(robot: Robot, loop: SampledLoop) -> tuple[Array, dict[str, Array]]:
     """Frequencies up to Nyquist's, and per cut its curves L as columns, with negative feedback.
 
     A channel has one curve, with the other channels closed. ALL has the four eigenvalues of the loop's matrix.

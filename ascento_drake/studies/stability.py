@@ -1,4 +1,4 @@
-"""The verdict on the closed loop at one height and speed, and over a map of them."""
+"""The stability of the closed loop at one height and speed, and over a map of them."""
 
 import dataclasses
 import math
@@ -19,7 +19,9 @@ _INSIDE = 0.01  # Of the stroke. At its very ends a hip's limit is active on one
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Stability:
+    """The closed loop's eigenvalues and margins about one steady motion."""
+
     height: float
     speed: float
     steady: bool = False  # Whether the closed loop has a steady motion here.
@@ -46,24 +48,26 @@ class Verdict:
     def figures(self) -> dict[str, Any]:
         """Ready for JSON."""
         names = "height", "speed", "stable", "steady", "on_stop", "spectral_radius"
-        return {name: getattr(self, name) for name in names} | named(self.margins)
+        return {name: getattr(self, name) for name in names} | margin_figures(self.margins)
 
 
-def named(found: Margins) -> dict[str, float]:
+def margin_figures(found: Margins) -> dict[str, float]:
+    """The margins under the names that they have in JSON."""
     names = ("gain_margin_up", "gain_margin_down", "phase_margin", "delay_margin", "disk_margin")
     return {"gain_margin": found.gain} | dict(zip(names, dataclasses.astuple(found), strict=True))
 
 
-def judge(robot: Robot, world: World = World(), height: float | None = None, speed: float = 0.0) -> Verdict:
+def stability_at(robot: Robot, world: World = World(), height: float | None = None, speed: float = 0.0) -> Stability:
+    """Linearizes the closed loop about driving straight ahead at a height in m and a speed in m/s."""
     loop = sampled_loop(robot, world, height, speed)
     (modes, neutral), height = loop.modes(), robot.standing_height if height is None else height
     on_stop = loop.on_stop and bool(modes) and abs(modes[0][0]) < 1.0
-    verdict = Verdict(height, speed, loop.steady, on_stop, modes, neutral)
+    stability = Stability(height, speed, loop.steady, on_stop, modes, neutral)
     if not len(loop.A):
-        return verdict
+        return stability
     omega, gains = loop_gains(robot, loop)
-    cuts = {name: margins(omega, curves) for name, curves in gains.items() if verdict.stable}
-    return dataclasses.replace(verdict, omega=omega, gains=gains, cuts=cuts)
+    cuts = {name: margins(omega, curves) for name, curves in gains.items() if stability.stable}
+    return dataclasses.replace(stability, omega=omega, gains=gains, cuts=cuts)
 
 
 def map_points(robot: Robot, heights: int = 5, speeds: int = 5) -> list[tuple[float, float]]:
@@ -73,9 +77,9 @@ def map_points(robot: Robot, heights: int = 5, speeds: int = 5) -> list[tuple[fl
     return [(height, speed) for height in levels.tolist() for speed in (shares * top_speed(robot)).round(2).tolist()]
 
 
-def judge_anywhere(robot: Robot, world: World, height: float, speed: float) -> Verdict:
+def stability_on_map(robot: Robot, world: World, height: float, speed: float) -> Stability:
     """For a map: a place where the motors cannot hold the robot is a finding, not a mistake."""
     try:
-        return judge(robot, world, height, speed)
+        return stability_at(robot, world, height, speed)
     except InputError:
-        return Verdict(height, speed)
+        return Stability(height, speed)

@@ -131,7 +131,7 @@ def explained(sweep: Sweep, rows: list[Row], target: list[float]) -> dict[str, f
 
 
 def summarize(sweep: Sweep, rows: list[Row]) -> dict[str, Any]:
-    """What `sweep.py --json` prints. A crashed run counts as a failure."""
+    """What `ascento sweep --json` prints. A crashed run counts as a failure."""
     failures = [row for row in rows if row["outcome"] != "success"]
     successes = len(rows) - len(failures)
     return {

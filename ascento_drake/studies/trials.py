@@ -27,6 +27,7 @@ class Subject:
     settings: Mapping[str, Any]
 
     def simulation(self, scenario: str, changes: Mapping[str, Any] | None = None) -> Simulation:
+        """Of a scenario with the subject's settings, and `changes` on top of them."""
         return Simulation(*load_scenario(scenario, self.robot, {**self.settings, **(changes or {})}))
 
     def summary(self, scenario: str, changes: Mapping[str, Any] | None = None) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 import itertools
 import weakref
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 System = TypeVar("System")
 _MARK = " #"
@@ -15,7 +15,7 @@ def named(system: System, name: str) -> System:
         rival = _named.get(candidate)
         if rival is None or rival.GetSystemPathname() != f"::{candidate}":
             _named[candidate] = system
-            _named[candidate].set_name(candidate)
+            cast(Any, system).set_name(candidate)
             break
     return system
 

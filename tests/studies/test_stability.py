@@ -13,7 +13,7 @@ from ascento_drake.studies import attraction
 from ascento_drake.studies.linear import forwards
 from ascento_drake.studies.loop import sampled_loop
 from ascento_drake.studies.margins import margins
-from ascento_drake.studies.stability import judge, judge_anywhere, map_points
+from ascento_drake.studies.stability import map_points, stability_at, stability_on_map
 
 EXACT = {"sensors": {field.name: 0 for field in dataclasses.fields(Sensors)}, "start.pitch": 0}
 NUDGE = {"pushes": [{"time": 0.5, "impulse": 0.01, "direction": 0.8}]}
@@ -35,14 +35,14 @@ def settles(robot, settings, duration=8.0):
 
 @pytest.fixture(scope="module")
 def standing(robot):
-    return judge(*scenario_with(robot, {}))
+    return stability_at(*scenario_with(robot, {}))
 
 
 @pytest.mark.parametrize("ticks", [-1, 1])
 def test_the_delay_margin_is_where_the_simulation_goes_unstable(robot, standing, ticks):
     delay = scenario_with(robot, {})[1].motors.delay + standing.margins.delay + ticks * robot.period
     assert settles(robot, {"motors.delay": delay}) == (ticks < 0)
-    assert judge(*scenario_with(robot, {"motors.delay": delay})).stable == (ticks < 0)
+    assert stability_at(*scenario_with(robot, {"motors.delay": delay})).stable == (ticks < 0)
 
 
 @pytest.mark.parametrize("share", [0.85, 1.15])
@@ -55,7 +55,7 @@ def test_the_gain_margins_are_where_the_simulation_goes_unstable(robot, standing
 def test_the_margins_hold_while_driving_with_a_payload(robot):
     settings = {"payload": {"mass": 1.5, "offset": [0.05, 0.02, 0.1]}, "start.speed": 1.0, "commands.0.speed": 1.0}
     robot, scenario = scenario_with(robot, settings)
-    delay = scenario.motors.delay + judge(robot, scenario, speed=1.0).margins.delay
+    delay = scenario.motors.delay + stability_at(robot, scenario, speed=1.0).margins.delay
     assert settles(robot, settings | {"motors.delay": delay - robot.period})
     assert not settles(robot, settings | {"motors.delay": delay + robot.period})
 
@@ -70,14 +70,14 @@ def test_the_margins_hold_while_driving_with_a_payload(robot):
     ids=["balance too fast", "roll undamped", "roll too weak"],
 )
 def test_bad_gains_are_called_unstable(robot, bad):
-    verdict = judge(*scenario_with(robot, bad))
+    verdict = stability_at(*scenario_with(robot, bad))
     assert not verdict.stable and verdict.spectral_radius > 1.0 and verdict.figures()["delay_margin"] == 0.0
     assert not settles(robot, bad, duration=4.0)
 
 
 def test_the_default_gains_leave_their_margins_at_every_height(robot):
     for height, speed in map_points(robot, 5, 1):
-        cuts = judge(robot, height=height, speed=speed).cuts
+        cuts = stability_at(robot, height=height, speed=speed).cuts
         assert len(cuts) == 5
         for name, found in cuts.items():
             assert found.gain >= 6.0 and found.phase >= 30.0 and found.delay >= 0.015, (height, name, found)
@@ -93,13 +93,13 @@ def test_the_estimator_is_in_the_loop_and_the_position_is_not(robot, standing):
 def test_an_unbalanced_wheel_is_no_mode(robot):
     wobbly = dataclasses.replace(robot, vector=robot.vector.copy())
     wobbly.model.com[list(WHEELS), 2] += 0.001
-    verdict = judge(wobbly.with_control(preset="paper"), speed=1.0)
+    verdict = stability_at(wobbly.with_control(preset="paper"), speed=1.0)
     assert verdict.stable and {"wheel_angle_left", "wheel_angle_right"} <= set(verdict.neutral)
 
 
 def test_a_channel_against_python_control(robot):
     robot, scenario = scenario_with(robot, {"control.preset": "paper"})
-    loop, found = sampled_loop(robot, scenario), judge(robot, scenario).cuts["balance"]
+    loop, found = sampled_loop(robot, scenario), stability_at(robot, scenario).cuts["balance"]
     wheels = forwards(robot)[:, None] / math.sqrt(2.0)
     others = loop.B @ (np.eye(4) - wheels @ wheels.T) @ loop.C
     L = control.ss(loop.A + others, loop.B @ wheels, -wheels.T @ loop.C, 0.0, loop.period)
@@ -122,7 +122,7 @@ def test_margins_of_textbook_loops():
 
 def test_hips_too_weak_to_stand_are_a_finding(robot):
     heavy = scenario_with(robot, {"payload.mass": 60})
-    assert not judge_anywhere(*heavy, robot.standing_height, 0.0).stable
+    assert not stability_on_map(*heavy, robot.standing_height, 0.0).stable
 
 
 @pytest.mark.parametrize(("payload", "on_stop"), [(5.0, False), (12.0, True)])
@@ -131,7 +131,7 @@ def test_a_leg_that_sags_onto_its_stop_is_told_from_instability(robot, payload, 
     loaded = scenario_with(
         robot, {"payload.mass": payload, "start.height": low, "commands.0.height": low, "duration": 1}
     )
-    verdict, hip = judge(*loaded, low), Simulation(*loaded).record().measurement.motor_positions[-1, 0]
+    verdict, hip = stability_at(*loaded, low), Simulation(*loaded).record().measurement.motor_positions[-1, 0]
     assert verdict.on_stop == on_stop == (np.abs(hip - robot.model.hip_stop[0]).min() < 1e-6)
     assert verdict.stable != on_stop
 
