@@ -14,7 +14,7 @@ from typing import Any
 from ascento_drake import Simulation, load_scenario
 from ascento_drake.cli.check_robot import describe, verdict
 from ascento_drake.cli.common import print_json
-from ascento_drake.cli.main import guarded
+from ascento_drake.cli.guard import guarded
 from ascento_drake.files.schema import parse_assignments
 from ascento_drake.generator.generate import random_robot
 from ascento_drake.robot.review import review

@@ -1,60 +1,30 @@
 """LQR-assisted whole-body control of wheeled bipeds with linkage legs, as a Drake diagram.
 
-The names here are the public interface; docs/interface.md describes them. All else is internal.
+The names in __init__.pyi are the public interface; docs/interface.md describes them. All else is internal.
 """
 
+import ast
 import importlib
-from typing import Any
+from pathlib import Path
 
-# Loaded on first use, so that `ascento --help` and the drivers do not wait for Drake and Numba.
-_MODULES = {
-    "errors": ["AscentoError", "InputError"],
-    "messages": ["Command", "Measurement"],
-    "controller": ["Controller"],
-    "robot.load": ["load_robot"],
-    "robot.robot": ["Robot"],
-    "jit.records": ["fields"],
-    "signals": ["COMMAND", "MEASUREMENT", "STATUS", "TORQUES", "TRUTH"],
-    "faults": ["Fault"],
-    "estimation.estimate": ["ESTIMATE"],
-    "control.reference": ["REFERENCE"],
-    "control.phases": ["Jump", "Phase", "Stand"],
-    "control.lqr": ["BALANCE"],
-    "control.whole_body": ["SOLUTION", "Status"],
-    "systems.commands": ["CommandPoller", "CommandSchedule"],
-    "systems.plant": ["ConstrainedPlant", "SimulatedMotors", "SimulatedSensors", "build_simulated_robot"],
-    "systems.multibody": ["build_multibody_plant"],
-    "viewing.viewer": ["build_viewer"],
-    "scenarios.scenario": ["Scenario", "TimedCommand", "load_scenario"],
-    "simulation.simulation": ["Simulation", "build_closed_loop"],
-    "logs.recording": ["Recording"],
-    "logs.log": ["Log", "LogWriter", "read_log"],
-    "pictures.plots": ["plot_run"],
-    "logs.replay": ["replay"],
-    "drivers.rig": ["Rig", "load_rig"],
-    "systems.hardware": ["HardwareInterface"],
-    "deploy.bench": ["open_hardware"],
-    "deploy.loop": ["run_rig"],
-    "studies.linear": ["linearize"],
-    "systems.control": [
-        "BalanceLqr",
-        "BaselineLqr",
-        "ContactEstimator",
-        "OdometryEstimator",
-        "Planner",
-        "Supervisor",
-        "WholeBodyQp",
-        "build_controller",
-    ],
+from ascento_drake import moved
+
+# Each name is loaded on first use, so that `ascento --help` and the drivers do not wait for Drake and Numba.
+_MODULE_OF = {
+    alias.name: line.module
+    for line in ast.parse(Path(__file__).with_suffix(".pyi").read_text(encoding="utf-8")).body
+    if isinstance(line, ast.ImportFrom) and line.module
+    for alias in line.names
 }
-__all__ = sorted(name for names in _MODULES.values() for name in names)
+__all__ = sorted(_MODULE_OF)
+
+moved.install()
 
 
-def __getattr__(name: str) -> Any:
-    for module, names in _MODULES.items():
-        if name in names:
-            return getattr(importlib.import_module(f"{__name__}.{module}"), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+def __getattr__(name: str) -> object:
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(_MODULE_OF[name]), name)
 
 
 def __dir__() -> list[str]:

@@ -3,12 +3,14 @@
 import argparse
 import json
 import math
-import sys
 from collections.abc import Iterable
 from typing import Any
 
+from ascento_drake.output import say as say
+
 
 def add_robot_arguments(parser: argparse.ArgumentParser) -> None:
+    """Adds `--robot`, `--set` and `--json`."""
     parser.add_argument("--robot", metavar="R", help="a bundled robot's name, or a robot file")
     parser.add_argument(
         "--set",
@@ -34,11 +36,6 @@ def seconds(text: str) -> float:
     if not 1e-3 <= value <= 1e9:
         raise argparse.ArgumentTypeError(f"'{text}' is not a duration. Give a positive number of seconds, such as 10.")
     return value
-
-
-def say(message: str) -> None:
-    """Tells the user something without touching standard output."""
-    print(message, file=sys.stderr, flush=True)
 
 
 def print_json(result: dict[str, Any]) -> None:

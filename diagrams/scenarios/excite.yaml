@@ -1,4 +1,4 @@
-description: "Squats, starts, stops and turns in a small space: a log of this is what analysis/identify.py needs."
+description: "Squats, starts, stops and turns in a small space: a log of this is what `ascento identify` needs."
 scale: true
 duration: 30
 commands:

@@ -1,31 +1,24 @@
-"""The four scripts, as their users meet them."""
+"""The four analyses, as their users meet them: as commands, as scripts and as functions."""
 
 import json
+import re
 import runpy
+import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
 from scipy.io import loadmat
 
-from ascento_drake import load_robot
+import ascento_drake
+from ascento_drake import InputError, Report, Scenario, load_robot
 from ascento_drake.studies import attraction, stability
 from tests.support import ROOT, python
 
 
-@pytest.fixture
-def script(capsys, tmp_path, monkeypatch):
-    """Runs a script in this process, from an empty folder. Gives the exit status, standard output and error."""
+@pytest.fixture(autouse=True)
+def in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-
-    def run(name, *arguments):
-        try:
-            status = runpy.run_path(str(ROOT / "analysis" / f"{name}.py"))["main"](list(map(str, arguments)))
-        except SystemExit as stop:
-            status = stop.code
-        return status, *capsys.readouterr()
-
-    return run
 
 
 def saved(result):
@@ -38,8 +31,54 @@ def test_linearize_runs_with_no_arguments_from_any_folder(tmp_path):
     assert (tmp_path / "out" / "linearize-ascento" / "linearization.png").is_file()
 
 
-def test_linearize_saves_the_model_that_it_reports(script):
-    status, out, _ = script("linearize", "--json", "--height", 0.3, "--speed", 1, "--yaw-rate", 0.5, "--out", "a/b")
+@pytest.mark.parametrize(
+    ("function", "line"),
+    [
+        ("linearization", "linearize --height 0.2 --speed 1 --yaw-rate 0.5"),
+        ("stability", "stability --height 0.2 --speed 1 --quick"),
+        ("sweep", "sweep drive --vary seed=1,2 --runs 3 --seed 4 --jobs 5 --force"),
+        ("sweep", "sweep --grid 3 --scheduler tcp://localhost:1"),
+        ("identification", "identify a.mcap"),
+    ],
+)
+def test_a_script_and_its_command_pass_on_the_same_options(ascento, capsys, monkeypatch, function, line):
+    calls, report = [], getattr(ascento_drake, f"report_{function}")
+
+    def spy(*arguments, **keywords):
+        calls.append((repr(arguments), keywords))
+        return Report({"margin": float("inf")}, "text", ok=False)
+
+    monkeypatch.setattr(sys.modules[report.__module__], report.__name__, spy)
+    name, *arguments = f"{line} --robot mini --set duration=7 --out here --json".split()
+    assert ascento(name, *arguments) == (1, '{"margin": null}\n', "")
+    assert runpy.run_path(str(ROOT / "analysis" / f"{name}.py"))["main"](arguments) == 1
+    assert capsys.readouterr().out == '{"margin": null}\n' and calls[0] == calls[1]
+    assert "mini" in calls[0][0] and re.search("duration.{1,4}7", calls[0][0]) and calls[0][1]["out"] == Path("here")
+
+
+def test_a_report_takes_a_scenario_made_in_python(robot):
+    plain, loaded = (ascento_drake.report_linearization(robot, Scenario(payload={"mass": m}), out="a") for m in (0, 2))
+    assert loaded.ok and "Saved a/linearization.png" in str(loaded)
+    assert abs(loaded.figures["torques"][0] - plain.figures["torques"][0]) > 0.5
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda robot: ascento_drake.report_stability(robot, Scenario(motors={"delay": 10})), "motors.delay"),
+        (lambda robot: ascento_drake.report_sweep(robot=robot), "name or file"),
+        (lambda robot: ascento_drake.report_sweep(runs=0), "runs: 0 is too small"),
+        (lambda robot: ascento_drake.report_identification(robot=robot), "name or file"),
+        (lambda robot: ascento_drake.run_analysis("linearise", print, []), "Did you mean 'linearize'"),
+    ],
+)
+def test_the_functions_refuse_bad_arguments(robot, call, message):
+    with pytest.raises(InputError, match=message):
+        call(robot)
+
+
+def test_linearize_saves_the_model_that_it_reports(ascento):
+    status, out, _ = ascento("linearize", "--json", "--height", 0.3, "--speed", 1, "--yaw-rate", 0.5, "--out", "a/b")
     result, numpy, matlab = json.loads(out), np.load("a/b/model.npz"), loadmat("a/b/model.mat", simplify_cells=True)
     assert status == 0 and saved(result) == {"linearization.png", "model.npz", "model.mat"}
     assert [result["state"][name] for name in ("height", "speed", "yaw_rate")] == [0.3, 1.0, 0.5]
@@ -49,11 +88,11 @@ def test_linearize_saves_the_model_that_it_reports(script):
     np.testing.assert_array_equal(matlab["B"], numpy["B"])
 
 
-def test_stability_reports_all_of_it(script, monkeypatch):
+def test_stability_reports_all_of_it(ascento, monkeypatch):
     monkeypatch.setattr(stability, "map_points", lambda robot: [(0.3, -1.0), (0.3, 1.0)])
     monkeypatch.setattr(attraction, "_HALVINGS", 2)
     monkeypatch.setattr(attraction, "RAYS", 3)
-    status, out, _ = script("stability", "--json")
+    status, out, _ = ascento("stability", "--json")
     result = json.loads(out)
     assert status == 0 and result["stable"] and 0.9 < result["spectral_radius"] < 1 and result["delay_margin"] > 0.015
     assert saved(result) == {"loop.png", "map.png", "region.png"} and "position_x" in result["neutral_modes"]
@@ -61,49 +100,49 @@ def test_stability_reports_all_of_it(script, monkeypatch):
     assert list(result["region"]) == ["whole_body", "baseline"] and result["region"]["baseline"]["area"] > 0
 
 
-def test_stability_exits_with_1_for_bad_gains(script, monkeypatch):
+def test_stability_exits_with_1_for_bad_gains(ascento, monkeypatch):
     monkeypatch.setattr(stability, "map_points", lambda *_: [(0.3, 0.0)])
-    status, out, _ = script("stability", "--quick", "--set", "control.roll={frequency: 60, damping: 0}")
+    status, out, _ = ascento("stability", "--quick", "--set", "control.roll={frequency: 60, damping: 0}")
     assert status == 1 and "UNSTABLE" in out and "doubles in" in out
 
 
-def test_sweep_resumes_and_keeps_sweeps_apart(script):
+def test_sweep_resumes_and_keeps_sweeps_apart(ascento):
     short = "sweep", "--set", "duration=2", "--vary", "pushes.0.impulse=1,80", "--grid", 2, "--jobs", 1
-    status, out, _ = script(*short)
+    status, out, _ = ascento(*short)
     assert status == 0 and "1 of 2 runs succeed" in out and "--set pushes.0.impulse=80" in out
-    status, out, err = script(*short, "--json")
+    status, out, err = ascento(*short, "--json")
     result = json.loads(out)
     assert status == 0 and "holds 2 of the 2 runs" in err and result["success_rate"] == 0.5
     assert saved(result) == {"results.csv", "failures.png"}
-    status, out, err = script(*short, "--seed", 1, "--out", Path(result["files"][0]).parent)
+    status, out, err = ascento(*short, "--seed", 1, "--out", Path(result["files"][0]).parent)
     assert (status, out) == (2, "") and "--force" in err
 
 
-def test_identify_needs_only_the_log(script, ascento):
+def test_identify_needs_only_the_log(ascento):
     assert (
         ascento("sim", "excite", "--headless", "--duration", 10, "--set", "payload.mass=2", "--log", "a.mcap")[0] == 0
     )
-    status, out, _ = script("identify", "a.mcap", "--json", "--set", "control.lean=false")
+    status, out, _ = ascento("identify", "a.mcap", "--json", "--set", "control.lean=false")
     result = json.loads(out)
     assert status == 0 and saved(result) == {"fit.png", "ascento_identified.yaml"}
     new = load_robot(result["robot_file"])
     assert new.mass == pytest.approx(load_robot("ascento").mass + 2, rel=0.01) and not new.control.lean
 
 
-def test_identify_takes_the_imu_from_the_log_and_the_rest_from_the_robot_file(script, ascento):
+def test_identify_takes_the_imu_from_the_log_and_the_rest_from_the_robot_file(ascento):
     keys = f"{{model: {ROOT}/models/ascento.urdf, hips: [hip_left, hip_right], wheels: [wheel_left, wheel_right]"
     Path("rigged.yaml").write_text(keys + ", wheel_radius: 0.09, wheel_torque: 3, imu: {rpy: [3.14, 0, 1.57]}}")
     assert ascento("sim", "excite", "--headless", "--duration", 7, "--robot", "rigged.yaml", "--log", "a.mcap")[0] == 0
     Path("rigged.yaml").unlink()
-    status, _, err = script("identify", "a.mcap")
+    status, _, err = ascento("identify", "a.mcap")
     assert status == 2 and "Give its robot file with --robot" in err
-    result = json.loads(script("identify", "a.mcap", "--robot", "ascento", "--json")[1])
+    result = json.loads(ascento("identify", "a.mcap", "--robot", "ascento", "--json")[1])
     new, old = load_robot(result["robot_file"]), load_robot("ascento")
     assert result["misfit"] < 0.01 and (new.file.imu, new.file.wheel_torque) == (old.file.imu, None)
 
 
-def test_identify_shows_itself_without_a_log(script):
-    status, out, err = script("identify", "--set", "duration=4")
+def test_identify_shows_itself_without_a_log(ascento):
+    status, out, err = ascento("identify", "--set", "duration=4")
     assert status == 0 and "Simulating excite" in err and "base_mass" in out and "not determined" in out
 
 
@@ -127,7 +166,7 @@ def test_identify_shows_itself_without_a_log(script):
         ("identify file --set payload.mass=1", "only control.* keys"),
     ],
 )
-def test_bad_input_exits_with_2(script, arguments, message):
+def test_bad_input_exits_with_2(ascento, arguments, message):
     Path("file").write_text("text")
-    status, out, err = script(*arguments.split(), "--json")
+    status, out, err = ascento(*arguments.split(), "--json")
     assert (status, out) == (2, "") and message in err

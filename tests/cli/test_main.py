@@ -7,13 +7,20 @@ from xml.etree import ElementTree
 
 from ascento_drake import load_robot
 from ascento_drake.cli import sim
-from tests.support import ROOT
+from tests.support import ROOT, python
 
 NAME = r"${a}_$ <i> 100%s"
 
 
 def test_version(ascento):
     assert ascento("--version") == (0, f"ascento {importlib.metadata.version('ascento-drake')}\n", "")
+
+
+def test_help_names_the_analyses_without_loading_anything_slow():
+    done = python("-X", "importtime", "-m", "ascento_drake", "--help")
+    loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert {"linearize", "stability", "sweep", "identify"} <= set(done.stdout.split())
+    assert "argparse" in loaded and not loaded & {"numpy", "numba", "pydrake", "matplotlib", "loky"}
 
 
 def test_help_lists_a_scenario_with_any_name(ascento, monkeypatch):
