@@ -16,7 +16,7 @@ from ascento_drake.cli.check_robot import describe, verdict
 from ascento_drake.cli.common import print_json
 from ascento_drake.cli.main import guarded
 from ascento_drake.files.schema import parse_assignments
-from ascento_drake.generator.generate import random_robot
+from ascento_drake.generator.generate import KINDS, random_robot
 from ascento_drake.robot.review import review
 from ascento_drake.simulation.trials import in_parallel
 
@@ -24,8 +24,8 @@ SCENARIOS = ("drive", "impact")
 GOAL = 0.96
 
 
-def trial(seed: int, folder: Path, settings: dict[str, Any]) -> dict[str, Any]:
-    robot, failures = random_robot(seed, folder), {}
+def trial(seed: int, folder: Path, kind: str, settings: dict[str, Any]) -> dict[str, Any]:
+    robot, failures = random_robot(seed, folder, kind), {}
     for scenario in SCENARIOS:
         summary = Simulation(*load_scenario(scenario, robot, {"plant": "multibody"} | settings)).run()
         if summary["fell"] or summary["fault"]:
@@ -36,7 +36,8 @@ def trial(seed: int, folder: Path, settings: dict[str, Any]) -> dict[str, Any]:
 def run(options: argparse.Namespace, folder: Path) -> int:
     seeds, settings = range(options.first, options.first + options.count), parse_assignments(options.set)
     Simulation(*load_scenario("balance", None, settings | {"duration": 0.01})).run()  # Compiles for all workers.
-    results = in_parallel([functools.partial(trial, seed, folder, settings) for seed in seeds], options.jobs)
+    trials = [functools.partial(trial, seed, folder, options.legs, settings) for seed in seeds]
+    results = in_parallel(trials, options.jobs)
     failed, masses = [result for result in results if result["failures"]], [result["mass"] for result in results]
     passed = len(results) - len(failed)
     if options.json:
@@ -51,10 +52,13 @@ def run(options: argparse.Namespace, folder: Path) -> int:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--legs", choices=KINDS, default="four_bar", help="the kind of leg (default: four_bar)")
     parser.add_argument("--count", type=int, default=50, help="how many robots (default: 50)")
     parser.add_argument("--first", type=int, default=0, help="the first seed (default: 0)")
     parser.add_argument("--jobs", type=int, help="processes (default: one per core)")
-    parser.add_argument("--keep", type=Path, metavar="FOLDER", help="leave the robots there, as random_SEED.yaml")
+    parser.add_argument(
+        "--keep", type=Path, metavar="FOLDER", help="leave the robots there, as random_[KIND_]SEED.yaml"
+    )
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="as for ascento sim")
     parser.add_argument("--json", action="store_true", help="print one JSON object and nothing else")
     options = parser.parse_args()

@@ -1,0 +1,16 @@
+"""The kinds of leg, by the names that `ascento new --legs` takes."""
+
+from ascento_drake.generator.four_bar import FourBar
+from ascento_drake.generator.linkages import Coaxial, FiveBar, HipRoll, KneeLinkage, Linkage, Serial
+
+Design = FourBar | Linkage
+
+LINKAGES: dict[str, type[Linkage]] = {
+    "five_bar": FiveBar,
+    "coaxial": Coaxial,
+    "serial": Serial,
+    "knee_linkage": KneeLinkage,
+    "hip_roll": HipRoll,
+}
+DESIGNS: dict[str, type[Design]] = {"four_bar": FourBar, **LINKAGES}
+KINDS = tuple(DESIGNS)
