@@ -109,7 +109,7 @@
     <inertial>
       <origin xyz="0.051 0 0" />
       <mass value="0.015" />
-      <inertia ixx="5.2062e-08" iyy="1.3035013e-05" izz="1.302705e-05" ixy="0" ixz="0" iyz="0" />
+      <inertia ixx="5.2062e-08" iyy="1.3035012e-05" izz="1.302705e-05" ixy="0" ixz="0" iyz="0" />
     </inertial>
     <visual>
       <origin xyz="0.051 0 0" rpy="0 0 0" />
@@ -287,7 +287,7 @@
     <inertial>
       <origin xyz="0.051 0 0" />
       <mass value="0.015" />
-      <inertia ixx="5.2062e-08" iyy="1.3035013e-05" izz="1.302705e-05" ixy="0" ixz="0" iyz="0" />
+      <inertia ixx="5.2062e-08" iyy="1.3035012e-05" izz="1.302705e-05" ixy="0" ixz="0" iyz="0" />
     </inertial>
     <visual>
       <origin xyz="0.051 0 0" rpy="0 0 0" />

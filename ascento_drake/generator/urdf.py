@@ -96,7 +96,8 @@ def _base(robot: Element, plan: Blueprint) -> None:
 
 
 def _bar(robot: Element, name: str, bar: Bar, radius: float) -> None:
-    start, end, (depth, colour) = -bar.tail, bar.locate(bar.tip).real, _LOOKS[bar.look]
+    start, end = -bar.tail, round(bar.locate(bar.tip).real, 15)  # Rounding gives back the length that was typed.
+    depth, colour = _LOOKS[bar.look]
     link = _block(robot, name, bar.mass, ((start + end) / 2, 0, 0), (end - start, 0.6 * radius, depth * radius), colour)
     for x in (start,) if bar.look == "shank" else (start, end):
         _shape(link, _ACCENT, "cylinder", (x, 0, 0), _ACROSS, radius=radius, length=radius)

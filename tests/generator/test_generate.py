@@ -1,12 +1,13 @@
 """Robots made from link lengths and masses, and what `check` computes of them."""
 
+import hashlib
 import json
 
 import numpy as np
 import pytest
 
 from ascento_drake import load_robot
-from ascento_drake.generator.generate import random_design, random_robot
+from ascento_drake.generator.generate import random_design, random_robot, write_random_robot
 from ascento_drake.legs.stroke import hinges
 from ascento_drake.robot.review import dead_points, review
 from tests.support import python, record, simulate
@@ -21,6 +22,12 @@ def test_a_random_robot_is_its_design_and_can_stand(seed, tmp_path):
     lengths = found["legs"]["right"]["lengths"]
     assert lengths == pytest.approx({name: getattr(design, name) for name in lengths})
     assert found["problems"] + found["warnings"] == []
+
+
+@pytest.mark.parametrize(("seed", "digest"), [(0, "3624be172e9a"), (8, "702fa5fed5b2"), (34, "c7dd15666c8f")])
+def test_a_seed_gives_the_released_model(seed, digest, tmp_path):
+    model = write_random_robot(seed, tmp_path).with_suffix(".urdf")
+    assert hashlib.sha256(model.read_bytes()).hexdigest().startswith(digest)
 
 
 def test_the_fifty_cover_the_range_of_masses():
