@@ -1,13 +1,13 @@
 # The public names. Type checkers read this list, and so does __init__.py, which loads each name on first use.
 
 from ascento_drake.cli.analyses import run_analysis as run_analysis
-from ascento_drake.control.lqr import BALANCE as BALANCE
+from ascento_drake.signals import BALANCE as BALANCE
 from ascento_drake.control.phases import Jump as Jump
 from ascento_drake.control.phases import Phase as Phase
 from ascento_drake.control.phases import Stand as Stand
-from ascento_drake.control.reference import REFERENCE as REFERENCE
-from ascento_drake.control.whole_body import SOLUTION as SOLUTION
-from ascento_drake.control.whole_body import Status as Status
+from ascento_drake.signals import REFERENCE as REFERENCE
+from ascento_drake.signals import SOLUTION as SOLUTION
+from ascento_drake.control.phases import Status as Status
 from ascento_drake.controller import Controller as Controller
 from ascento_drake.deploy.bench import open_hardware as open_hardware
 from ascento_drake.deploy.loop import run_rig as run_rig
@@ -15,9 +15,9 @@ from ascento_drake.drivers.rig import Rig as Rig
 from ascento_drake.drivers.rig import load_rig as load_rig
 from ascento_drake.errors import AscentoError as AscentoError
 from ascento_drake.errors import InputError as InputError
-from ascento_drake.estimation.estimate import ESTIMATE as ESTIMATE
+from ascento_drake.signals import ESTIMATE as ESTIMATE
 from ascento_drake.faults import Fault as Fault
-from ascento_drake.jit.records import fields as fields
+from ascento_drake.jit.layouts import fields as fields
 from ascento_drake.logs.log import Log as Log
 from ascento_drake.logs.log import LogWriter as LogWriter
 from ascento_drake.logs.log import read_log as read_log
@@ -61,3 +61,7 @@ from ascento_drake.systems.plant import SimulatedMotors as SimulatedMotors
 from ascento_drake.systems.plant import SimulatedSensors as SimulatedSensors
 from ascento_drake.systems.plant import build_simulated_robot as build_simulated_robot
 from ascento_drake.viewing.viewer import build_viewer as build_viewer
+from ascento_drake.own import Limit as Limit
+from ascento_drake.own import Task as Task
+from ascento_drake.systems.snapshot import PointMotion as PointMotion
+from ascento_drake.systems.snapshot import Snapshot as Snapshot

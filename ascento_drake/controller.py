@@ -1,144 +1,133 @@
 """The controller as a plain object, for a loop of your own."""
 
+import dataclasses
 import logging
 import math
 import struct
-from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ascento_drake.diagnosis import WINDOW, diagnose
 from ascento_drake.errors import InputError
 from ascento_drake.faults import Fault
-from ascento_drake.jit.records import Array, Record, blank, fields, size, span, table
-from ascento_drake.messages import Command, Measurement, Values
+from ascento_drake.jit.layouts import Fields, fields, table
+from ascento_drake.jit.records import Array, layout_of, span, used_entries
+from ascento_drake.messages import Command, Measurement
 from ascento_drake.robot.robot import Robot
-from ascento_drake.signals import COMMAND, MEASUREMENT, STATUS
-from ascento_drake.systems.block import pin_blocks
+from ascento_drake.signals import SIGNALS, Sensed, Supervision
 from ascento_drake.systems.control import build_controller
 
-_SIZES = {
-    "orientation": 4,
-    "angular_velocity": 3,
-    "linear_acceleration": 3,
-    "motor_positions": 4,
-    "motor_velocities": 4,
-}
-_SHAPE = tuple(_SIZES.values())
-_MEASUREMENT, _COMMAND = struct.Struct(f"{1 + sum(_SHAPE)}d"), struct.Struct(f"{len(Command().values())}d")
+_READINGS = ("orientation", "angular_velocity", "linear_acceleration", "motor_positions", "motor_velocities")
+_COMMAND = struct.Struct(f"{len(Command().values())}d")
 _STAND_STILL = Command()
-_FAULT = span(STATUS, "fault").start
+_FAULT = span(layout_of(Supervision), "fault").start
 _LARGEST = 1e12  # Of any reading but the time. Larger ones would overflow.
+
+Saved = tuple[Robot, dict[str, Array], list[Array], list[bytes], int, str | None]
 
 
 class Controller:
-    """Steps the same controller diagram that a simulation runs. It balances from its first step."""
+    """Steps the blocks of the controller diagram that a simulation runs. It balances from its first step."""
 
     def __init__(self, robot: Robot) -> None:
         if not isinstance(robot, Robot):
             raise InputError(f"Controller takes a robot, not {robot!r}. Use Controller(load_robot(name_or_path)).")
-        self.robot = robot
-        self._diagram = diagram = build_controller(robot)
-        self._context = context = diagram.CreateDefaultContext()
-        self._inputs = [
-            diagram.GetInputPort(name).FixValue(context, blank(kind))
-            for name, kind in (("measurement", MEASUREMENT), ("command", COMMAND))
-        ]
-        self._measurement, self._command = (
-            fixed.GetMutableData().get_mutable_value().get_mutable_value() for fixed in self._inputs
-        )
-        self._pins = pin_blocks(diagram, context)
-        self._last = self._pins["supervisor"]
-        self._states = [(pin.state, pin.next_state) for pin in self._pins.values() if pin.state.size]
-        self._history, self._ticks = np.zeros((WINDOW, size(MEASUREMENT))), 0
+        self.robot, n = robot, len(robot.motors)
         self.diagnosis: str | None = None  # After a fault: which of the IMU's readings disagreed, if any did.
+        blocks = build_controller(robot).GetSystems()  # Each comes after those that it reads in the same tick.
+        names = ("measurement", "command", *(block.output_name for block in blocks))
+        self._signals = signals = {name: SIGNALS[name]().vector for name in names}
+        # Each block has two states. They take turns as the old and the new one, which saves copying.
+        self._states = [[np.zeros_like(block.state.full) for block in blocks] for _ in range(2)]
+        self._calls = []
+        for old, new in (self._states, self._states[::-1]):
+            ports = signals | {"status": old[-1]}
+            arguments = [
+                block.arrange([ports[name] for name in block.inputs], state, following, ports[block.output_name])
+                for block, state, following in zip(blocks, old, new, strict=True)
+            ]
+            self._calls.append([(block.function, given) for block, given in zip(blocks, arguments, strict=True)])
+        self._turn, self._shape, self._torques = 0, (4, 3, 3, n, n), signals["torques"][:n]
+        self._measurement, self._command = signals["measurement"], signals["command"]
+        self._pack = struct.Struct(f"{11 + n}d{8 * (len(Sensed().motor_positions) - n)}x{n}d").pack_into
+        self._history, self._ticks = [b""] * WINDOW, 0
 
-    def __getstate__(self) -> tuple[Robot, dict[str, tuple[Array, Array]], Array, int, str | None]:
-        blocks = {name: (pin.state.copy(), pin.value.copy()) for name, pin in self._pins.items()}
-        return self.robot, blocks, self._history.copy(), self._ticks, self.diagnosis
-
-    def __setstate__(self, saved: tuple[Robot, dict[str, tuple[Array, Array]], Array, int, str | None]) -> None:
-        """A copy has a diagram of its own, and goes on as the original would."""
-        Controller.__init__(self, saved[0])
-        self._history[...], self._ticks, self.diagnosis = saved[2:]
-        for name, (state, value) in saved[1].items():
-            self._pins[name].state[...], self._pins[name].value[...] = state, value
-        self._context.get_mutable_discrete_state()
-
-    def step(self, measurement: Measurement, command: Command = _STAND_STILL) -> NDArray[np.float64]:
-        """The four torques in N m. Call it once per `robot.period`.
+    def step(self, measurement: Measurement, command: Command = _STAND_STILL) -> Array:
+        """The motors' torques in N m. Call it once per `robot.period`.
 
         A bad value raises `InputError` and leaves the controller as it was.
         """
         try:
-            m = measurement
-            q, w, a, p, v = (
-                m.orientation,
-                m.angular_velocity,
-                m.linear_acceleration,
-                m.motor_positions,
-                m.motor_velocities,
-            )
-            sensed, wanted = [*_items(q), *_items(w), *_items(a), *_items(p), *_items(v)], command.values()
-            _MEASUREMENT.pack_into(self._measurement, 0, m.time, *sensed)
+            m, array = measurement, np.ndarray
+            q, w, a, p, v = m.orientation, m.angular_velocity, m.linear_acceleration, m.motor_positions, m.motor_velocities
+            q = q.tolist() if type(q) is array else q
+            sensed = [
+                *q,
+                *(w.tolist() if type(w) is array else w),
+                *(a.tolist() if type(a) is array else a),
+                *(p.tolist() if type(p) is array else p),
+                *(v.tolist() if type(v) is array else v),
+            ]
+            wanted = command.values()
+            self._pack(self._measurement, 0, m.time, *sensed)
             _COMMAND.pack_into(self._command, 0, *wanted)
             sound = (
-                (len(q), len(w), len(a), len(p), len(v)) == _SHAPE
+                (len(q), len(w), len(a), len(p), len(v)) == self._shape
                 and math.hypot(*sensed, *wanted, 1e-9 * m.time) < _LARGEST
-                and 0.9 < math.hypot(*sensed[:4]) < 1.1
+                and 0.9 < math.hypot(*q) < 1.1
             )
         except (AttributeError, TypeError, ValueError, OverflowError, struct.error):
             sound = False
         if not sound:
-            _check(measurement, command)
-            return self.step(*_tamed(measurement, command))
-        for fixed in self._inputs:
-            fixed.GetMutableData()  # Tells the diagram that the input has changed.
-        self._last.evaluate(self._last.context)
-        if not self._last.state[_FAULT]:
-            self._history[self._ticks % WINDOW] = self._measurement
+            return self.step(*_plain(measurement, command, self._shape))
+        turn = self._turn
+        for function, arguments in self._calls[turn]:
+            function(*arguments)
+        self._turn = 1 - turn
+        if not self._states[turn][-1][_FAULT]:
+            self._history[self._ticks % WINDOW] = self._measurement.tobytes()
             self._ticks += 1
-            if self._last.next_state[_FAULT]:
+            if self._states[1 - turn][-1][_FAULT]:
                 self._diagnose()
-        # Each block has found its next state along with its output. This is the diagram's periodic update.
-        for state, next_state in self._states:
-            state[...] = next_state
-        self._last.context.get_mutable_discrete_state()
-        return self._last.value.copy()
-
-    def _diagnose(self) -> None:
-        recent = self._history[np.arange(max(self._ticks - WINDOW, 0), self._ticks) % WINDOW]
-        self.diagnosis = diagnose(table(recent, MEASUREMENT), self.robot.period)
-        if self.diagnosis:
-            logging.getLogger("ascento_drake").warning("The controller has stopped. %s", self.diagnosis)
+        return self._torques.copy()
 
     def reset(self) -> None:
         """Forgets the past, a latched fault included."""
         self._ticks, self.diagnosis = 0, None
-        for state, _ in self._states:
+        for state in self._states[self._turn]:
             state[...] = 0.0
-        self._context.get_mutable_discrete_state()
 
     @property
     def fault(self) -> str | None:
         """Why the torques have been switched off until `reset`, such as "fall"; None while all is well."""
-        code = int(fields(self._last.state, STATUS).fault)
+        code = int(self._states[self._turn][-1][_FAULT])
         return Fault(code).name.lower() if code else None
 
-    def signal(self, name: str) -> Record:
+    def signal(self, name: str) -> Fields:
         """A copy of the last step's `estimate`, `reference`, `balance` or `solution`, with named fields."""
-        for pin in self._pins.values():
-            if pin.port[0] == name:
-                return fields(pin.value.copy(), pin.port[1])
-        raise InputError(f"Unknown signal '{name}'. Choose from: {', '.join(p.port[0] for p in self._pins.values())}.")
+        if name not in self._signals:
+            raise InputError(f"Unknown signal '{name}'. Choose from: {', '.join(self._signals)}.")
+        return fields(self._signals[name][used_entries(SIGNALS[name], self.robot.counts)], self.robot.layout(name))
+
+    def _diagnose(self) -> None:
+        recent = [np.frombuffer(self._history[i % WINDOW]) for i in range(max(self._ticks - WINDOW, 0), self._ticks)]
+        self.diagnosis = diagnose(table(np.array(recent), layout_of(Sensed)), self.robot.period)
+        if self.diagnosis:
+            logging.getLogger("ascento_drake").warning("The controller has stopped. %s", self.diagnosis)
+
+    def __getstate__(self) -> Saved:
+        return self.robot, self._signals, self._states[self._turn], self._history, self._ticks, self.diagnosis
+
+    def __setstate__(self, saved: Saved) -> None:
+        """A copy has blocks of its own, and goes on as the original would."""
+        robot, signals, states, history, ticks, diagnosis = saved
+        Controller.__init__(self, robot)
+        self._history, self._ticks, self.diagnosis = list(history), ticks, diagnosis
+        for own, given in zip([*self._signals.values(), *self._states[0]], [*signals.values(), *states], strict=True):
+            own[...] = given
 
 
-def _items(values: Values) -> Sequence[float]:
-    return values.tolist() if type(values) is np.ndarray else values  # type: ignore[return-value]
-
-
-def _numbers(owner: object, name: str, shape: tuple[int, ...]) -> NDArray[np.float64]:
+def _numbers(owner: object, name: str, shape: tuple[int, ...]) -> Array:
     given = getattr(owner, name)
     where, wanted = (f"{type(owner).__name__}.{name}", f"{shape[0]} finite numbers" if shape else "a finite number")
     try:
@@ -150,25 +139,17 @@ def _numbers(owner: object, name: str, shape: tuple[int, ...]) -> NDArray[np.flo
     return numbers
 
 
-def _check(measurement: Measurement, command: Command) -> None:
-    """Raises an error that names the bad value, if there is one."""
+def _plain(measurement: Measurement, command: Command, shape: tuple[int, ...]) -> tuple[Measurement, Command]:
+    """The values in the form that the fast path takes, with huge commands clipped. Raises an error that names a bad one."""
     if not isinstance(measurement, Measurement) or not isinstance(command, Command):
         raise InputError("Controller.step takes a Measurement and a Command.")
-    for name, shape in [("time", ()), *((name, (count,)) for name, count in _SIZES.items())]:
-        if np.abs(_numbers(measurement, name, shape)).max() > (1e19 if name == "time" else 0.1 * _LARGEST):
+    readings = {}
+    for name, size in [("time", ()), *((name, (count,)) for name, count in zip(_READINGS, shape, strict=True))]:
+        readings[name] = _numbers(measurement, name, size)
+        if np.abs(readings[name]).max() > (1e19 if name == "time" else 0.1 * _LARGEST):
             raise InputError(f"Measurement.{name} is too large to be a reading: {getattr(measurement, name)!r}.")
-    if not 0.9 < (length := math.hypot(*measurement.orientation)) < 1.1:
-        raise InputError(
-            f"Measurement.orientation must be a unit quaternion (w, x, y, z), but has length {length:.3g}."
-        )
-    for name in Command.__slots__:
-        if name != "height" or command.height is not None:
-            _numbers(command, name, ())
-
-
-def _tamed(measurement: Measurement, command: Command) -> tuple[Measurement, Command]:
-    """Sound values in the plain form that the fast path takes, with huge commands clipped."""
-    readings = [_numbers(measurement, name, (count,)) for name, count in _SIZES.items()]
-    wishes = [getattr(command, name) for name in Command.__slots__]
-    clipped = [None if wish is None else float(np.clip(float(wish), -1e6, 1e6)) for wish in wishes]
-    return Measurement(float(measurement.time), *readings), Command(*clipped)  # type: ignore[arg-type]
+    if not 0.9 < (length := math.hypot(*readings["orientation"])) < 1.1:
+        raise InputError(f"Measurement.orientation must be a unit quaternion (w, x, y, z), but has length {length:.3g}.")
+    given = [field.name for field in dataclasses.fields(Command) if field.name != "height" or command.height is not None]
+    wishes = {name: np.clip(_numbers(command, name, ()), -1e6, 1e6).item() for name in given}
+    return Measurement(**{name: value.tolist() for name, value in readings.items()}), Command(**wishes)

@@ -1,7 +1,7 @@
 """What goes into the controller in each tick, as plain objects."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +11,7 @@ Values = Sequence[float] | NDArray[np.floating]
 
 @dataclass(frozen=True, slots=True)
 class Measurement:
-    """One reading of all sensors. Motors come as left hip, right hip, left wheel, right wheel."""
+    """One reading of all sensors. Motors come as `robot.motors` names them: left leg, right leg, then the wheels."""
 
     time: float  # s
     orientation: Values  # Unit quaternion w, x, y, z: IMU frame to a z-up world.
@@ -33,8 +33,9 @@ class Command:
     stand: bool = False
     arm: bool = False  # Needed only with the setting `safety.armed: false`.
     stop: bool = False  # The emergency stop.
+    pitch: float = field(default=0.0, kw_only=True)  # rad of the body, nose down. It needs legs that can swing.
 
     def values(self) -> tuple[float, ...]:
         """The vector for a diagram's `command` port."""
         height = 0.0 if self.height is None else self.height or 1e-9
-        return self.speed, self.yaw_rate, height, self.jump, self.sit, self.stand, self.arm, self.stop
+        return self.speed, self.yaw_rate, height, self.jump, self.sit, self.stand, self.arm, self.stop, self.pitch

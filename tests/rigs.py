@@ -18,7 +18,7 @@ from ascento_drake.deploy.bench import Bench
 from ascento_drake.deploy.child import Line
 from ascento_drake.deploy.emulator import Emulator
 from ascento_drake.deploy.loop import ControlLoop
-from ascento_drake.jit.records import table
+from ascento_drake.jit.layouts import table
 from ascento_drake.robot import load
 
 RIGS = ["emulated_moteus", "emulated_mit"]

@@ -13,7 +13,12 @@ import numpy as np
 import placo
 from scipy.spatial.transform import Rotation
 
-from ascento_drake.dynamics.model import BODIES, JOINTS, MOTOR_JOINTS, Q_JOINTS, U_JOINTS, WHEELS
+from ascento_drake.dynamics.four_bar import BODIES
+from ascento_drake.dynamics.four_bar import JOINTS
+from ascento_drake.dynamics.four_bar import MOTOR_JOINTS
+from ascento_drake.dynamics.sizes import Q_JOINTS
+from ascento_drake.dynamics.sizes import U_JOINTS
+from ascento_drake.dynamics.four_bar import WHEELS
 from ascento_drake.jit.records import Array, Record
 from ascento_drake.legs.stroke import poses
 from ascento_drake.robot.robot import Robot

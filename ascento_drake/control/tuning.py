@@ -3,99 +3,33 @@
 import numpy as np
 from pydrake.math import RotationMatrix
 
-from ascento_drake.control.baseline import BASELINE, TABLE_SIZE
-from ascento_drake.control.jump import TAKE_OFF, TUCK, TUCK_OF_JUMP
-from ascento_drake.control.lqr import LQR
-from ascento_drake.control.problem import WHOLE_BODY
-from ascento_drake.control.reference import PLANNER
-from ascento_drake.control.supervisor import SUPERVISOR
-from ascento_drake.description.settings import TASKS, Servo
-from ascento_drake.dynamics.model import GRAVITY, HIP_JOINTS, SHANKS, THIGHS, WHEEL_JOINTS, WHEELS
-from ascento_drake.dynamics.motors import torque_share
-from ascento_drake.estimation.estimate import ESTIMATOR
-from ascento_drake.jit.records import Array, fields, pack
-from ascento_drake.legs.stroke import poses
-from ascento_drake.robot.robot import Robot, hip_statics
+from ascento_drake.control.baseline import TABLE_SIZE, BaselineSettings
+from ascento_drake.control.capability import (
+    com_height,
+    highest_jump,
+    knee_direction,
+    pendulum_masses,
+    sprung_share,
+    standing_swing,
+    traction,
+    wheel_inertia,
+    yaw_inertia,
+)
+from ascento_drake.control.settings import LqrSettings, PlannerSettings, SupervisorSettings, WholeBodySettings
+from ascento_drake.description.settings import Servo
+from ascento_drake.dynamics.model import GRAVITY
+from ascento_drake.estimation.settings import EstimatorSettings
+from ascento_drake.jit.records import Array
+from ascento_drake.own import insert
+from ascento_drake.ranking import LIMITS, ON_ONE_WHEEL, PAPER_TASKS, TASKS, TASKS_BY_STATE
+from ascento_drake.robot.robot import Robot, leg_statics
 
 _VELOCITY_NOISE, _LOAD_NOISE = 0.02, 0.05  # rad/s, and the share of the weight that it may add to a load.
 _CRUISING = 0.6  # Of the wheels' top speed.
+_BODY_PITCH = 0.5  # rad: the most that the body may be told to pitch, if the legs' swing leaves room to balance.
 
 
-def wheel_inertia(robot: Robot) -> float:
-    """Of both wheels about their axles."""
-    model = robot.model
-    return sum(model.axis[k] @ model.inertia[k] @ model.axis[k] for k in WHEELS)
-
-
-def wheel_armature(robot: Robot) -> float:
-    """Of both. Like the motors' torque, it acts between wheel and leg, and not on the robot as a whole."""
-    return float(robot.model.armature[list(WHEEL_JOINTS)].sum())
-
-
-def pendulum_masses(robot: Robot, height: float | None = None) -> tuple[float, Array]:
-    """m l, and the upright pendulum's mass matrix for its pitch and the axle's travel."""
-    (m, com, central), r = robot.pendulum(height), robot.wheel_radius
-    ml, turning = m * float(np.hypot(com[0], com[2])), np.array([-1.0, 1.0 / r])
-    rigid = [[central[1, 1] + ml**2 / m, ml], [ml, robot.mass + wheel_inertia(robot) / r**2]]
-    return ml, rigid + wheel_armature(robot) * np.outer(turning, turning)
-
-
-def yaw_inertia(robot: Robot) -> float:
-    """What the wheels' forces turn about the vertical, the wheels' own spin included."""
-    model, rolling = robot.model, (wheel_inertia(robot) + wheel_armature(robot)) / robot.wheel_radius**2
-    wheels = sum(model.inertia[k, 2, 2] + model.mass[k] * robot.track**2 / 4 for k in WHEELS)
-    return robot.pendulum()[2][2, 2] + wheels + rolling * robot.track**2 / 4
-
-
-def com_height(robot: Robot, height: float | None = None) -> float:
-    mass, com, _ = robot.pendulum(height)
-    return robot.wheel_radius + mass * float(np.linalg.norm(com)) / robot.mass
-
-
-def traction(robot: Robot) -> float:
-    """m/s^2: the acceleration that the wheel motors and the assumed friction allow."""
-    r = robot.wheel_radius
-    motors = 2.0 * robot.torque_limits[2:].min() / (r * robot.mass + wheel_armature(robot) / r)
-    return float(min(motors, robot.control.friction * GRAVITY))
-
-
-def knee_direction(robot: Robot) -> float:
-    """1 if the knees point forwards, -1 if backwards."""
-    return np.sign(poses(robot.model, robot.joint_angles()[None]).coms[0, [*THIGHS, *SHANKS], 0].sum()) or -1.0
-
-
-def sprung_share(robot: Robot) -> float:
-    """How far the centre of mass rises per metre of height."""
-    low, high = robot.height_range
-    return (com_height(robot, high) - com_height(robot, low)) / (high - low)
-
-
-def highest_jump(robot: Robot) -> float:
-    """The wheels' clearance after a push-off at the constant acceleration that most of the hips' torque gives."""
-    (low, high), share, model = robot.height_range, sprung_share(robot), robot.model
-    fractions = (0.1, 0.35, 0.6, TAKE_OFF)
-    statics = [hip_statics(robot, low + (high - low) * fraction) for fraction in fractions]
-
-    def achieved(planned: float) -> float:
-        """The legs' acceleration with the torque that is left at the speeds of a planned one."""
-        spare = []
-        for fraction, (lever, holding) in zip(fractions, statics, strict=True):
-            rates = np.sqrt(2.0 * planned * fraction * (high - low)) / np.abs(lever)
-            shares = [torque_share(rates[hip], model.top_speed[hip], model.corner) for hip in range(2)]
-            spare.append(np.sum(0.85 * robot.torque_limits[:2] * shares / np.abs(lever) - holding / lever))
-        return float(np.mean(spare[:-1]) / (share * robot.mass)) if min(shares) > 0.5 else 0.0
-
-    acceleration = unhindered = min(achieved(0.0), 4.0 * GRAVITY)
-    while acceleration > max(achieved(acceleration), 0.01):
-        acceleration *= 0.97
-    rise = share**2 * acceleration * TAKE_OFF * (high - low) / GRAVITY
-    tuck = TUCK * (high - low)
-    if acceleration < unhindered:  # The hips have torque in reserve for a short tuck, but no speed.
-        tuck = min(tuck, TUCK_OF_JUMP * rise / (1.0 - share * TUCK_OF_JUMP))
-    return float(rise + share * tuck) if rise > 0.1 * (high - low) else 0.0
-
-
-def planner_settings(robot: Robot) -> Array:
+def planner_settings(robot: Robot) -> PlannerSettings:
     given, T, r, track = robot.control.limits, robot.time_scale, robot.wheel_radius, robot.track
     low, high = robot.height_range
     # To brake, the wheels must first run ahead of the body, by about the deceleration times T / 2.
@@ -107,8 +41,7 @@ def planner_settings(robot: Robot) -> Array:
     leaning = 0.5 * GRAVITY * (high - low) / track if robot.control.lean else 0.0
     lateral = min(0.6 * robot.control.friction * GRAVITY, tipping + leaning)
     gyroscopic = wheel_inertia(robot) / (r * robot.mass * com_height(robot))
-    return pack(
-        PLANNER,
+    return PlannerSettings(
         time_scale=T,
         speed=given.speed or speed,
         acceleration=given.acceleration or acceleration,
@@ -119,9 +52,10 @@ def planner_settings(robot: Robot) -> Array:
         height_range=robot.height_range,
         standing_height=robot.standing_height,
         folded_height=robot.folded_height,
+        pitch=robot.model.swings * min(_BODY_PITCH, 0.25 * np.ptp(robot.model.swing_range)),
         track=track,
         wheel_radius=r,
-        wheel_torque=robot.torque_limits[2:].min(),
+        wheel_torque=robot.torque_limits[-2:].min(),
         friction=robot.control.friction,
         manoeuvres=robot.control.law == "whole_body" and robot.control.estimator == "contact",
         highest_jump=highest_jump(robot),
@@ -140,10 +74,9 @@ def lqr_weights(robot: Robot) -> Array:
     return np.array([frequency**4, given.rate_weight * frequency**2, frequency**4 / speed_scale**2])
 
 
-def lqr_settings(robot: Robot) -> Array:
+def lqr_settings(robot: Robot) -> LqrSettings:
     control = robot.control
-    return pack(
-        LQR,
+    return LqrSettings(
         period=robot.period,
         weights=lqr_weights(robot),
         max_pitch=control.balance.max_pitch,
@@ -161,56 +94,69 @@ def _wheel_shares(robot: Robot) -> tuple[float, float]:
     return (1.0, 0.0) if robot.control.lateral_constraint == "left" else (0.5, 0.5)
 
 
-def whole_body_settings(robot: Robot) -> Array:
-    control = robot.control
-    kp, kd = np.transpose([_pd_gains(control.height), _pd_gains(control.roll), (0.0, 0.0), _pd_gains(control.yaw)])
-    lever = np.abs(hip_statics(robot, robot.standing_height)[0]).max()
-    return pack(
-        WHOLE_BODY,
-        order=[TASKS.index(task) for task in control.order],
-        kp=kp,
-        kd=kd,
+def task_rankings(robot: Robot) -> list[list[str]]:
+    """Per contact state, the tasks' names by falling priority, with the setting `order` and the user's own."""
+    rankings = []
+    for state, names in enumerate(TASKS_BY_STATE.values()):
+        if state < ON_ONE_WHEEL:  # The task that pushes off stands in for balance.
+            balancing = "balance" if "balance" in names else "momentum"
+            order = iter(balancing if name == "balance" else name for name in robot.control.order)
+            names = tuple(next(order) if name in (*PAPER_TASKS, balancing) else name for name in names)
+        rankings.append(insert(names, robot.own_tasks))
+    return rankings
+
+
+def whole_body_settings(robot: Robot) -> WholeBodySettings:
+    control, counts = robot.control, robot.counts
+    settings = WholeBodySettings(
+        task_ranking=-1,
         lateral_share=_wheel_shares(robot),
-        hip_limits=control.hip_limits,
-        hip_braking=0.5 * GRAVITY / lever,
-        hip_braking_in_air=20.0 * GRAVITY / lever,
+        ranged=control.hip_limits,
+        joint_braking=0.5 * GRAVITY / np.abs(leg_statics(robot, robot.standing_height).lever).max(),
         track=robot.track,
-        stroke=robot.height_range[1] - robot.height_range[0],
         friction=control.friction,
+        stroke=robot.height_range[1] - robot.height_range[0],
+        standing_swing=standing_swing(robot),
         knees=knee_direction(robot),
         search_speed=0.5 * GRAVITY * robot.time_scale,
         spin_range=GRAVITY * robot.time_scale / robot.wheel_radius,
     )
+    for state, names in enumerate(task_rankings(robot)):
+        settings.task_ranking[state, : len(names)] = [(TASKS + counts.own_tasks).index(name) for name in names]
+    limits = [(LIMITS + counts.own_limits).index(name) for name in insert(LIMITS, robot.own_limits)]
+    settings.limit_ranking[: len(limits)], settings.limit_count = limits, len(limits)
+    for task in ("height", "roll", "yaw", "pitch", "posture"):
+        getattr(settings, task).vector[:] = _pd_gains(getattr(control, task))
+    return settings
 
 
 def _shift_filter(robot: Robot) -> float:
     """s. A leg's rotors turn the noise of its encoder's velocity into noise of its load, which this keeps small."""
     low, high = robot.height_range
     rates = np.abs(robot.joint_angles(high) - robot.joint_angles(low)) / (high - low)
-    force = robot.model.armature @ rates**2 * _VELOCITY_NOISE / rates[HIP_JOINTS[0]]
+    force = robot.model.armature @ rates**2 * _VELOCITY_NOISE / rates[robot.model.motor_joint[: robot.counts.leg_motors]].max()
     return float(force / (_LOAD_NOISE * robot.mass * GRAVITY))
 
 
-def estimator_settings(robot: Robot) -> Array:
-    return pack(
-        ESTIMATOR,
+def estimator_settings(robot: Robot) -> EstimatorSettings:
+    return EstimatorSettings(
         period=robot.period,
         quaternion_IB=RotationMatrix(robot.model.R_BI.T).ToQuaternion().wxyz(),
-        reference=_wheel_shares(robot),
+        odometry_share=_wheel_shares(robot),
         weight=robot.mass * GRAVITY,
+        time_scale=robot.time_scale,
         speed_scale=GRAVITY * robot.time_scale,
+        height_scale=robot.standing_height,
         track=robot.track,
         shift_filter=_shift_filter(robot),
         friction=robot.control.friction,
     )
 
 
-def supervisor_settings(robot: Robot) -> Array:
+def supervisor_settings(robot: Robot) -> SupervisorSettings:
     safety = robot.control.safety
-    top_speed = max(fields(planner_settings(robot), PLANNER).speed, 1.3 * GRAVITY * robot.time_scale)
-    return pack(
-        SUPERVISOR,
-        torque_limit=robot.torque_limits,
+    top_speed = max(planner_settings(robot).speed, 1.3 * GRAVITY * robot.time_scale)
+    return SupervisorSettings(
         armed=safety.armed,
         upright_angle=safety.upright_angle,
         start_time=safety.start_time,
@@ -224,7 +170,7 @@ def supervisor_settings(robot: Robot) -> Array:
     )
 
 
-def baseline_settings(robot: Robot) -> Array:
+def baseline_settings(robot: Robot) -> BaselineSettings:
     """For a fair match, the baseline minimizes the same cost, and has the same bandwidth in yaw."""
     from scipy.linalg import expm, solve_discrete_are  # Slow to import, and nothing else here needs it.
 
@@ -238,15 +184,17 @@ def baseline_settings(robot: Robot) -> Array:
     P = solve_discrete_are(A, B, cost[:3, :3], cost[3:, 3:], s=cost[:3, 3:])
     gain = np.linalg.solve(cost[3:, 3:] + B.T @ P @ B, B.T @ P @ A + cost[3:, :3])[0]
     heights = np.linspace(*robot.height_range, TABLE_SIZE)
-    lever = np.abs(hip_statics(robot, robot.standing_height)[0]).mean()
-    return pack(
-        BASELINE,
+    # A motor that swings a leg must hold it stiffly too, though it does not extend it.
+    lever = np.abs(leg_statics(robot, robot.standing_height).lever).reshape(2, -1).mean(axis=0)
+    lever = np.tile(np.maximum(lever, (len(lever) > 1) * 0.3 * (robot.standing_height - r)), 2)
+    return BaselineSettings(
+        robot.counts,
         gain=gain,
         max_pitch=control.balance.max_pitch,
         yaw_gain=_pd_gains(control.yaw) * yaw_inertia(robot) * r / robot.track,
         # Nothing else holds its roll, so its hips are stiffer than our height task.
-        hip_gain=_pd_gains(Servo(2.2 * control.height.frequency, 0.5)) * 0.5 * m * lever**2,
+        leg_gain=np.outer(0.5 * m * lever**2, _pd_gains(Servo(2.2 * control.height.frequency, 0.5))),
         height_range=robot.height_range,
-        hip_angle=np.transpose([robot.joint_angles(h)[list(HIP_JOINTS)] for h in heights]),
-        holding_torque=np.transpose([hip_statics(robot, h)[1] for h in heights]),
+        angle=np.transpose([robot.joint_angles(h)[robot.model.motor_joint[:-2]] for h in heights]),
+        holding_torque=np.transpose([leg_statics(robot, h).holding for h in heights]),
     )

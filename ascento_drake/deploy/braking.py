@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ascento_drake.dynamics.model import MOTOR_JOINTS
+from ascento_drake.dynamics.four_bar import MOTOR_JOINTS
 from ascento_drake.jit.records import Array
 from ascento_drake.robot.robot import Robot
 

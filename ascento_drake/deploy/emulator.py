@@ -16,9 +16,14 @@ from ascento_drake.drivers.emulated.hi91 import available_rate
 from ascento_drake.drivers.registry import find_imu_driver, find_motor_driver
 from ascento_drake.drivers.rig import Rig, at, check_sign, refit
 from ascento_drake.drivers.rig_file import JOINTS, Emulation, Event, TrueWiring
-from ascento_drake.dynamics.model import GRAVITY, MOTOR_JOINTS, Q_JOINTS, U_JOINTS
+from ascento_drake.dynamics.model import GRAVITY
+from ascento_drake.dynamics.four_bar import MOTOR_JOINTS
+from ascento_drake.dynamics.sizes import Q_JOINTS
+from ascento_drake.dynamics.sizes import U_JOINTS
 from ascento_drake.files.schema import Place, choose
-from ascento_drake.jit.records import Array, fields, span
+from ascento_drake.jit.records import Array
+from ascento_drake.jit.layouts import fields
+from ascento_drake.jit.records import span
 from ascento_drake.plant import staging
 from ascento_drake.plant.devices import push_force
 from ascento_drake.signals import MEASUREMENT, TRUTH

@@ -14,7 +14,7 @@ import numpy as np
 from pydrake.systems.analysis import Simulator
 
 from ascento_drake.control.phases import RESTING
-from ascento_drake.control.reference import PLANNER, REFERENCE
+from ascento_drake.signals import REFERENCE
 from ascento_drake.control.tuning import planner_settings
 from ascento_drake.controller import Command
 from ascento_drake.deploy import console
@@ -26,10 +26,15 @@ from ascento_drake.deploy.realtime import catching_signals, real_time
 from ascento_drake.diagnosis import WINDOW, diagnose
 from ascento_drake.drivers.rig import Rig
 from ascento_drake.errors import AscentoError
-from ascento_drake.estimation.estimate import ESTIMATE
+from ascento_drake.signals import ESTIMATE
 from ascento_drake.faults import Fault
-from ascento_drake.jit.records import Array, fields, size, span, table
-from ascento_drake.logs.recording import SIGNALS
+from ascento_drake.jit.records import Array
+from ascento_drake.jit.layouts import fields
+from ascento_drake.jit.records import size
+from ascento_drake.jit.records import span
+from ascento_drake.jit.layouts import table
+from ascento_drake.logs.recording import Recording
+from ascento_drake.signals import SIGNALS
 from ascento_drake.signals import COMMAND, MEASUREMENT, STATUS
 from ascento_drake.simulation.simulation import build_closed_loop
 from ascento_drake.systems.block import pin_blocks
@@ -91,7 +96,7 @@ class ControlLoop:
         self._request: tuple[Fault, str] | None = None  # From a signal handler.
         self._command, self._ticks = Command(), 0
         self._armed = self._sitting = self._told_of_log = False
-        self._sits_at_end = rig.file.loop.sit_at_end and fields(planner_settings(rig.robot), PLANNER).manoeuvres
+        self._sits_at_end = rig.file.loop.sit_at_end and planner_settings(rig.robot).manoeuvres
         self._asked_at: int | None = None
         self._recent: deque[Array] = deque(maxlen=WINDOW)
 
@@ -116,7 +121,7 @@ class ControlLoop:
         self._simulator = Simulator(self.diagram)
         self._context = context = self._simulator.get_mutable_context()
         self._pins = pin_blocks(self.diagram, context)
-        signals = {name: kind for name, kind in SIGNALS.items() if self.diagram.HasOutputPort(name)}
+        signals = {name: rig.robot.layout(name) for name in SIGNALS if self.diagram.HasOutputPort(name)}
         self._ports = {name: self.diagram.GetOutputPort(name).EvalBasicVector for name in signals}
         self.console.answer()
         if self.log:

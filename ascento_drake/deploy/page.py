@@ -13,7 +13,7 @@ from pydrake.math import RigidTransform
 from ascento_drake.drivers.rig import make_rig
 from ascento_drake.drivers.rig_file import RigFile
 from ascento_drake.errors import AscentoError
-from ascento_drake.jit.records import pack
+from ascento_drake.jit.layouts import pack
 from ascento_drake.signals import TRUTH
 from ascento_drake.viewing import teleop
 from ascento_drake.viewing.viewer import build_viewer

@@ -79,6 +79,8 @@ class ControlSettings:
     balance: Balance = Balance()
     limits: Limits = Limits()
     safety: Safety = Safety()
+    pitch: Servo = Servo(20.0, 0.8)  # Of the body, on legs that can swing.
+    posture: Servo = Servo(30.0, 0.8)  # Of the tasks that keep the wheels side by side, apart and upright.
 
 
 _PRESETS = {

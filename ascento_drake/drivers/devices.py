@@ -45,7 +45,7 @@ class Devices:
         self.fault, self.detail, self.enabled = Fault.NONE, "", False
         self.confirmed_off = False  # Set by `close`: whether every motor has said that it is off.
         self._wiring = [(wiring.zero, wiring.factor) for wiring in rig.wiring]
-        self._possible = rig.robot.model.hip_possible.tolist()
+        self._possible = rig.robot.model.possible_range.tolist()
         self._period = rig.robot.period
         # Counted in ticks, so that a late loop does not blame a device. One lost frame can cost two readings.
         self._patience = max(round(rig.file.loop.timeout / self._period), 3)

@@ -5,32 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from ascento_drake.control.lqr import BALANCE
-from ascento_drake.control.reference import REFERENCE
-from ascento_drake.control.whole_body import SOLUTION
-from ascento_drake.estimation.estimate import ESTIMATE
-from ascento_drake.jit.records import Array, Record
-from ascento_drake.plant.observe import MOTION
-from ascento_drake.signals import COMMAND, MEASUREMENT, STATUS, TORQUES, TRUTH
-
-SIGNALS = {
-    "measurement": MEASUREMENT,
-    "command": COMMAND,
-    "torques": TORQUES,
-    "estimate": ESTIMATE,
-    "reference": REFERENCE,
-    "balance": BALANCE,
-    "solution": SOLUTION,
-    "status": STATUS,
-    "truth": TRUTH,
-    "motion": MOTION,
-}
+from ascento_drake.dynamics.sizes import Counts
+from ascento_drake.jit.records import Array
+from ascento_drake.signals import layouts
 
 
 class Recording:
     """`time` is an array, and each signal a table of named columns: `recording.motion.pitch`."""
 
-    def __init__(self, time: Array, tables: Mapping[str, Array]) -> None:
+    def __init__(self, time: Array, tables: Mapping[str, np.ndarray]) -> None:
         self.time, self.tables = time, dict(tables)
 
     def __len__(self) -> int:
@@ -39,7 +22,7 @@ class Recording:
     def __contains__(self, name: str) -> bool:
         return name in self.tables
 
-    def __getattr__(self, name: str) -> Record:
+    def __getattr__(self, name: str) -> np.recarray:
         if name not in self.__dict__.get("tables", ()):
             raise AttributeError(f"This recording has no signal '{name}'.")
         return self.tables[name].view(np.recarray)
@@ -49,7 +32,7 @@ class Recording:
 
     def column(self, name: str, field: str) -> Array:
         """Internal: a field, or zeros where a controller of one's own lacks the signal."""
-        return self.tables.get(name, np.zeros(len(self), SIGNALS[name]))[field]
+        return self.tables.get(name, np.zeros(len(self), layouts(Counts())[name]))[field]
 
     def matrix(self, name: str) -> Array:
         """A signal as plain numbers, one row per tick."""

@@ -6,9 +6,14 @@ from typing import Any
 import numpy as np
 from pydrake.systems.analysis import Simulator
 
-from ascento_drake.jit.records import Array, blank, size, table
+from ascento_drake.errors import InputError
+from ascento_drake.jit.records import Array
+from ascento_drake.jit.layouts import blank
+from ascento_drake.jit.records import size
+from ascento_drake.jit.layouts import table
 from ascento_drake.logs.log import Log
-from ascento_drake.logs.recording import SIGNALS, Recording
+from ascento_drake.logs.recording import Recording
+from ascento_drake.signals import SIGNALS
 from ascento_drake.robot.robot import Robot
 from ascento_drake.systems.block import pin_blocks
 from ascento_drake.systems.control import build_controller
@@ -20,11 +25,13 @@ def replay(log: Log, robot: Robot | None = None, blocks: Iterable[Any] = ()) -> 
     Give a `robot` with other settings, or `blocks` as for `build_controller`, to see what those would have done.
     """
     robot, ticks = robot or log.robot, len(log.recording)
+    if len(robot.motors) != len(log.robot.motors):
+        raise InputError(f"The log has {len(log.robot.motors)} motors, and {robot.name} {len(robot.motors)}. Use a robot like the log's.")
     controller = build_controller(robot, blocks)
     simulator = Simulator(controller)
     context = simulator.get_mutable_context()
-    rows = {name: _rows(log.recording, name) for name in ("measurement", "command")}
-    inputs = [(controller.GetInputPort(name).FixValue(context, blank(SIGNALS[name])), rows[name]) for name in rows]
+    rows = {name: _rows(log.recording, name, robot.layout(name)) for name in ("measurement", "command")}
+    inputs = [(controller.GetInputPort(name).FixValue(context, blank(robot.layout(name))), rows[name]) for name in rows]
     outputs = {name: controller.GetOutputPort(name) for name in SIGNALS if controller.HasOutputPort(name)}
     rows |= {name: np.empty((ticks, port.size())) for name, port in outputs.items()}
     pins = pin_blocks(controller, context)
@@ -35,13 +42,13 @@ def replay(log: Log, robot: Robot | None = None, blocks: Iterable[Any] = ()) -> 
             rows[name][tick] = port.Eval(context)
         simulator.AdvanceTo((tick + 1) * robot.period)
     del pins  # They had to live until here.
-    return Recording(log.recording.time, {name: table(values, SIGNALS[name]) for name, values in rows.items()})
+    return Recording(log.recording.time, {name: table(values, robot.layout(name)) for name, values in rows.items()})
 
 
-def _rows(recording: Recording, name: str) -> Array:
+def _rows(recording: Recording, name: str, layout: np.dtype) -> Array:
     """A signal in today's layout. A field that an older release did not log is zero."""
-    rows = np.zeros(len(recording), SIGNALS[name])
+    rows = np.zeros(len(recording), layout)
     if name in recording:
         for field in set(rows.dtype.names or ()) & set(recording.tables[name].dtype.names or ()):
             rows[field] = recording.tables[name][field]
-    return rows.view(np.float64).reshape(len(recording), size(SIGNALS[name]))
+    return rows.view(np.float64).reshape(len(recording), size(layout))

@@ -7,13 +7,16 @@ import numpy as np
 from pydrake.math import RotationMatrix
 
 from ascento_drake.description.solids import lump
-from ascento_drake.dynamics.model import BASE, GRAVITY, MODEL, NU, RODS, SHANKS, THIGHS, U_JOINTS, WHEEL_JOINTS, WHEELS
-from ascento_drake.jit.records import Array, fields, pack
-from ascento_drake.plant.devices import MOTORS, PUSH, SENSORS
-from ascento_drake.plant.ground import PIECE, lift, nearest_surface, piece_count
-from ascento_drake.robot.robot import Robot, hip_statics
+from ascento_drake.dynamics.model import BASE, GRAVITY, Model
+from ascento_drake.dynamics.sizes import U_JOINTS
+from ascento_drake.files.schema import Place
+from ascento_drake.jit.records import Array, to_port, view
+from ascento_drake.plant.actuation import Blow, MotorSettings
+from ascento_drake.plant.ground import Piece, lift, nearest_surface, piece_count
+from ascento_drake.plant.sensing import SensorSettings
+from ascento_drake.robot.robot import Robot, leg_statics
 from ascento_drake.scenarios.world import Motors, Platform, Rough, Side, World
-from ascento_drake.signals import TRUTH
+from ascento_drake.signals import Truth
 
 _WIDE = 8.0  # m: half the width of a platform under both wheels.
 _FILM = 2e-4  # m: a flat patch lies this much above the floor, so that it is what a wheel touches.
@@ -22,19 +25,15 @@ _BUMPS, _BIASES = 1, 2  # Independent random streams of one seed.
 _FRICTION = 0.02, 0.004  # Of hips and wheels, where neither scenario nor robot file gives any.
 
 
-def true_model(robot: Robot, world: World) -> Array:
+def true_model(robot: Robot, world: World) -> Model:
     """The model of the simulated robot: the controller's, with the mismatch and the payload."""
-    vector = robot.vector.copy()
-    model, off = fields(vector, MODEL), world.mismatch
-    for bodies, factor in (
-        ([BASE], off.base_mass),
-        ([*THIGHS, *SHANKS, *RODS], off.leg_mass),
-        ([*WHEELS], off.wheel_mass),
-    ):
-        model.mass[bodies] *= factor
-        model.inertia[bodies] *= factor
+    model, off = view(Model, robot.vector.copy(), robot.counts), world.mismatch
+    factors = np.full(model.bodies, off.leg_mass)
+    factors[BASE], factors[model.wheel] = off.base_mass, off.wheel_mass
+    model.mass *= factors
+    model.inertia *= factors[:, None, None]
     model.stiffness *= off.spring
-    model.damping[list(WHEEL_JOINTS)] += 0.0 if world.ideal else world.motors.wheel_drag
+    model.damping[model.wheel - 1] += 0.0 if world.ideal else world.motors.wheel_drag
     model.com[BASE] += off.com
     if world.payload.mass:
         model.mass[BASE], model.com[BASE], model.inertia[BASE] = lump(
@@ -42,7 +41,7 @@ def true_model(robot: Robot, world: World) -> Array:
             model.com[BASE] + np.array([(0.0, 0.0, 0.0), world.payload.offset]),
             model.inertia[BASE][None],
         )
-    return vector
+    return model
 
 
 def _pitched(angle: float) -> Array:
@@ -104,7 +103,7 @@ def _bumps(rough: Rough, platforms: tuple[Platform, ...], track: float, seed: in
 
 
 def ground_pieces(robot: Robot, world: World) -> Array:
-    """All pieces in the layout PIECE, one after the other, the floor first."""
+    """All pieces as `Piece` records, one after the other, the floor first."""
     ground = world.ground
     pieces: list[dict] = [{}]
     for platform in ground.platforms:
@@ -116,7 +115,7 @@ def ground_pieces(robot: Robot, world: World) -> Array:
         pieces += _bumps(ground.rough, ground.platforms, robot.track, world.seed)
     tilt, plain = _pitched(ground.slope), {"R": np.eye(3), "p": np.zeros(3), "friction": ground.friction}
     pieces = [plain | piece for piece in pieces]
-    return np.concatenate([pack(PIECE, **piece | {"R": tilt @ piece["R"], "p": tilt @ piece["p"]}) for piece in pieces])
+    return np.concatenate([Piece(**piece | {"R": tilt @ piece["R"], "p": tilt @ piece["p"]}).vector for piece in pieces])
 
 
 def plank_motion(world: World) -> Array:
@@ -127,16 +126,16 @@ def initial_truth(robot: Robot, world: World) -> Array:
     """The robot at its start, lowered until a wheel touches, and rolling without slip."""
     start, r = world.start, robot.wheel_radius
     height = float(np.clip(start.height or robot.standing_height, *robot.height_range))
-    q, u = robot.standing_pose(height, start.heading, start.pitch), np.zeros(NU)
+    q, u = robot.standing_pose(height, start.heading, start.pitch), np.zeros(robot.model.nu)
     ahead, left = (np.array([np.cos(a), np.sin(a), 0.0]) for a in (start.heading, start.heading + np.pi / 2))
     u[:3], u[3:6] = (
         start.speed * ahead + start.pitch_rate * np.cross(left, q[:3] - (0, 0, r)),
         start.pitch_rate * left,
     )
-    for wheel in WHEELS:
+    for wheel in robot.model.wheel:
         u[U_JOINTS + wheel - 1] = robot.model.sense[wheel] * (start.speed / r - start.pitch_rate)
     pieces, raised = ground_pieces(robot, world), lift(plank_motion(world), 0.0)[0]
-    level = 25.0 if len(pieces) > len(pack(PIECE)) else r
+    level = 25.0 if piece_count(pieces) > 1 else r
     for _ in range(100):  # Each pass lowers the hubs by their distance from the ground.
         hubs = [sign * 0.5 * robot.track * left + (0.0, 0.0, level) for sign in (1, -1)]
         nearest = [(hub, *nearest_surface(pieces, i, raised, hub)) for hub in hubs for i in range(piece_count(pieces))]
@@ -145,7 +144,7 @@ def initial_truth(robot: Robot, world: World) -> Array:
         if abs(gap) < 1e-9:
             break
     q[2] += level - r
-    return pack(TRUTH, q=q, u=u)
+    return to_port(Truth(robot.counts, q=q, u=u))
 
 
 def substeps(robot: Robot, world: World) -> int:
@@ -154,17 +153,20 @@ def substeps(robot: Robot, world: World) -> int:
     return math.ceil(robot.period / step - 1e-9)
 
 
-def motor_settings(robot: Robot, world: World) -> Array:
+def motor_settings(robot: Robot, world: World) -> MotorSettings:
     motors = Motors(0.0, 0.0, gain=world.motors.gain) if world.ideal else world.motors
-    ticks = robot.period / max(motors.lag, 1e-12)
-    levers = np.r_[np.abs(hip_statics(robot, robot.standing_height)[0]), robot.wheel_radius, robot.wheel_radius]
+    ticks, each = robot.period / max(motors.lag, 1e-12), [len(robot.motors) - 2, 2]
+    if np.size(motors.gain) not in (1, len(robot.motors)):
+        raise Place("", "motors.gain").error(f"takes one value, or one for each of {', '.join(robot.motors)}.")
+    # All motors of a leg are taken to be as large as the one that works hardest.
+    levers = np.abs(leg_statics(robot, robot.standing_height).lever).reshape(2, -1).max(axis=1)
+    levers = np.r_[np.repeat(levers, robot.counts.leg_motors), robot.wheel_radius, robot.wheel_radius]
     loads, declared = 0.5 * robot.mass * GRAVITY * levers, robot.model.motor_friction
-    guessed = 0.0 if world.ideal else np.repeat(_FRICTION, 2)
-    given = np.repeat(np.array([motors.hip_friction, motors.wheel_friction], float), 2)  # None becomes NaN.
-    speeds = np.repeat([motors.hip_speed or 0.0, motors.wheel_speed or 0.0], 2)
-    return pack(
-        MOTORS,
-        torque_limit=robot.torque_limits,
+    guessed = 0.0 if world.ideal else np.repeat(_FRICTION, each)
+    given = np.repeat(np.array([motors.hip_friction, motors.wheel_friction], float), each)  # None becomes NaN.
+    speeds = np.repeat([motors.hip_speed or 0.0, motors.wheel_speed or 0.0], each)
+    return MotorSettings(
+        robot.counts,
         friction=np.select([given >= 0.0, declared > 0.0], [given * loads, declared], guessed * loads),
         gain=motors.gain,
         top_speed=np.where(speeds > 0.0, speeds, robot.model.top_speed),
@@ -175,16 +177,13 @@ def motor_settings(robot: Robot, world: World) -> Array:
     )
 
 
-def sensor_settings(robot: Robot, world: World) -> Array:
+def sensor_settings(robot: Robot, world: World) -> SensorSettings:
     levels = {name: 0.0 if world.ideal else level for name, level in dataclasses.asdict(world.sensors).items()}
     random, counts = np.random.default_rng([world.seed, _BIASES]), levels.pop("encoder_counts")
-    return pack(
-        SENSORS,
+    return SensorSettings(
         period=robot.period,
         seed=world.seed,
-        R_BI=robot.model.R_BI,
         quaternion_BI=RotationMatrix(robot.model.R_BI).ToQuaternion().wxyz(),
-        p_BI=robot.model.p_BI,
         encoder_step=math.tau / counts if counts else 0.0,
         **{name: level * random.normal(size=3) if name.endswith("bias") else level for name, level in levels.items()},
     )
@@ -192,12 +191,11 @@ def sensor_settings(robot: Robot, world: World) -> Array:
 
 def push_table(world: World) -> Array:
     pushes = [
-        pack(
-            PUSH,
+        Blow(
             time=p.time,
             duration=p.duration,
             impulse=p.impulse * np.array([np.cos(p.direction), np.sin(p.direction), 0]),
-        )
+        ).vector
         for p in world.pushes
     ]
     return np.ravel(pushes).astype(float)

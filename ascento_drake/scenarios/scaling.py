@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 
 from ascento_drake.control.jump import TAKE_OFF
-from ascento_drake.control.reference import PLANNER
-from ascento_drake.control.tuning import knee_direction, planner_settings, traction
+
+from ascento_drake.control.capability import knee_direction
+from ascento_drake.control.tuning import planner_settings
+from ascento_drake.control.capability import traction
 from ascento_drake.description.settings import ControlSettings
 from ascento_drake.dynamics.model import BASE, GRAVITY
-from ascento_drake.jit.records import fields
+from ascento_drake.jit.layouts import fields
 from ascento_drake.resources import bundled
 from ascento_drake.robot.load import load_robot
 from ascento_drake.robot.robot import Robot
@@ -26,7 +28,7 @@ def _reference(path: Path) -> Robot:
 def _sizes(robot: Robot) -> dict[str, float]:
     """From the robot's build alone, so that other gains or limits face the same test."""
     robot = robot.with_control(**vars(ControlSettings()))
-    limits = fields(planner_settings(robot), PLANNER)
+    limits = planner_settings(robot)
     return {
         "speed": min(limits.speed, 1.25 * limits.acceleration),
         "yaw_rate": limits.yaw_rate,

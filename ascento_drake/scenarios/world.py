@@ -112,7 +112,7 @@ class Motors:
     # Fractions of the robot's weight on the motor's lever. None is what the robot file declares, or else a guess.
     hip_friction: Annotated[float, Range(0.0, 1.0)] | None = None
     wheel_friction: Annotated[float, Range(0.0, 1.0)] | None = None
-    gain: Factor | tuple[Factor, Factor, Factor, Factor] = 1.0  # Actual over commanded torque.
+    gain: Factor | tuple[Factor, ...] = 1.0  # Actual over commanded torque.
     # The torque-speed curve. None is what the robot declares.
     hip_speed: Positive | None = None  # rad/s at which the torque has fallen to zero.
     wheel_speed: Positive | None = None

@@ -5,19 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from ascento_drake.control.phases import Jump, Phase, Stand
-from ascento_drake.control.whole_body import Status
-from ascento_drake.jit.records import Array, span
-from ascento_drake.logs.recording import SIGNALS, Recording
+from ascento_drake.control.phases import Jump, Phase, Stand, Status
+from ascento_drake.jit.records import Array
+from ascento_drake.logs.recording import Recording
 from ascento_drake.scenarios.scenario import Scenario
 
-_LIMITS = slice(span(SIGNALS["solution"], "torque_limited").start, span(SIGNALS["solution"], "hip_limited").stop)
 _SETTLED = 0.25  # s for which the speed must have been seen to stay in its band.
 
 
 def limit_active(recording: Recording) -> Array:
     """Per tick, whether any limit of the whole-body problem was active."""
-    return recording.matrix("solution")[:, _LIMITS].sum(axis=1) > 0
+    solution = recording.tables["solution"]
+    flags = [name for name in solution.dtype.names or () if name.endswith("_limited") or name == "lifting"]
+    return np.column_stack([solution[name] for name in flags]).any(axis=1)
 
 
 class Metrics:
@@ -44,11 +44,12 @@ class Metrics:
             "max_loop_error": motion["loop_error"],
             "max_abs_pitch": motion["pitch"],
             "max_abs_roll": motion["roll"],
+            "max_abs_body_pitch": motion["body_pitch"],
             "max_speed": motion["speed"],
             "max_wheel_gap": motion["wheel_gap"],
             "wheel_clearance": np.maximum(motion["wheel_gap"].min(axis=1), 0.0),
-            "max_hip_torque": tables["torques"]["torques"][:, :2],
-            "max_wheel_torque": tables["torques"]["torques"][:, 2:],
+            "max_hip_torque": tables["torques"]["torques"][:, :-2],
+            "max_wheel_torque": tables["torques"]["torques"][:, -2:],
         }
         after = np.where((time >= self._push_time) & (time < self._push_end), np.abs(error), 0.0)
         if time[-1] >= self._push_time:

@@ -16,12 +16,14 @@ from ascento_drake.diagnosis import WINDOW, diagnose
 from ascento_drake.dynamics.model import GRAVITY
 from ascento_drake.errors import AscentoError, InputError
 from ascento_drake.faults import Fault
-from ascento_drake.jit.records import Array, table
-from ascento_drake.logs.recording import SIGNALS, Recording
+from ascento_drake.jit.records import Array
+from ascento_drake.jit.layouts import table
+from ascento_drake.logs.recording import Recording
 from ascento_drake.plant import staging
-from ascento_drake.plant.observe import MOTION, observe
+from ascento_drake.plant.observe import observe
 from ascento_drake.robot.robot import Robot
 from ascento_drake.scenarios.scenario import Scenario, check_scenario
+from ascento_drake.signals import SIGNALS
 from ascento_drake.simulation.metrics import Metrics
 from ascento_drake.systems.block import pin_blocks
 from ascento_drake.systems.commands import CommandSchedule
@@ -145,8 +147,8 @@ class Simulation:
     def _drain(self) -> Recording:
         times, data = self._log.sample_times().copy(), self._log.data().T
         columns = dict(zip(self._sizes, np.hsplit(data, np.cumsum(list(self._sizes.values()))[:-1]), strict=True))
-        tables = {name: table(rows.copy(), SIGNALS[name]) for name, rows in columns.items()}
-        tables["motion"] = table(observe(*self._stage, columns["truth"]), MOTION)
+        tables = {name: table(rows.copy(), self.robot.layout(name)) for name, rows in columns.items()}
+        tables["motion"] = table(observe(*self._stage, columns["truth"]), self.robot.layout("motion"))
         self._log.Clear()
         return Recording(times, tables)
 

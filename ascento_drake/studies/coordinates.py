@@ -10,12 +10,18 @@ import numpy as np
 from scipy.linalg import null_space
 from scipy.spatial.transform import Rotation
 
-from ascento_drake.dynamics.equations import ROLLING_MOTION, rolling_dynamics
-from ascento_drake.dynamics.loops import LOOP_ROWS
-from ascento_drake.dynamics.model import BASE, BODIES, HIP_JOINTS, MODEL, NQ, NU, Q_JOINTS, WHEELS
+from ascento_drake.dynamics.closed_form import RollingMotion, rolling_dynamics
+from ascento_drake.dynamics.model import BASE
+from ascento_drake.dynamics.four_bar import BODIES
+from ascento_drake.dynamics.four_bar import HIP_JOINTS
+from ascento_drake.dynamics.model import Model
+from ascento_drake.dynamics.four_bar import NQ
+from ascento_drake.dynamics.four_bar import NU
+from ascento_drake.dynamics.sizes import Q_JOINTS
+from ascento_drake.dynamics.four_bar import WHEELS
 from ascento_drake.dynamics.rolling import LATERAL, NORMAL, ROLLING
 from ascento_drake.errors import AscentoError
-from ascento_drake.jit.records import Array, Record, blank, fields
+from ascento_drake.jit.records import Array, view
 from ascento_drake.legs.stroke import leg_angles
 from ascento_drake.robot.robot import Robot
 
@@ -24,6 +30,7 @@ STATES = ("pitch", "height", "roll", "pitch_rate", "height_rate", "roll_rate", "
 PITCH, HEIGHT, ROLL, PITCH_RATE, HEIGHT_RATE, ROLL_RATE, SPEED, YAW_RATE, SIDE_SLIP = range(len(STATES))
 MOTORS = ("hip_left", "hip_right", "wheel_left", "wheel_right")
 
+LOOP_ROWS = 4
 LEVEL = np.array([0.0, 0.0, 1.0, 0.0, 0.0, 1.0])  # Both wheels' normals.
 HARD_ROWS = [*range(LOOP_ROWS), *(LOOP_ROWS + 3 * side + row for side in range(2) for row in (ROLLING, NORMAL))]
 SLIP_ROWS = [LOOP_ROWS + 3 * side + LATERAL for side in range(2)]
@@ -50,16 +57,15 @@ class Coordinates:
 
     def __init__(self, robot: Robot, vector: Array, friction: float) -> None:
         self.robot, self.vector, self.friction = robot, vector, friction
-        self.model = fields(vector, MODEL)
-        self._result = blank(ROLLING_MOTION)
-        self._motion = fields(self._result, ROLLING_MOTION)
+        self.model = view(Model, vector, robot.counts)
+        self._motion = RollingMotion(robot.counts)
         self._poses: dict[tuple[float, ...], tuple[Array, Array]] = {}
         self._shares = self.model.mass[_BODY] / self.model.mass[_BODY].sum()
 
-    def dynamics(self, q: Array, u: Array, torques: Array | None = None) -> Record:
-        """In the layout ROLLING_MOTION. The next call overwrites it."""
+    def dynamics(self, q: Array, u: Array, torques: Array | None = None) -> RollingMotion:
+        """The next call overwrites it."""
         torques = np.zeros(4) if torques is None else np.ascontiguousarray(torques)
-        rolling_dynamics(self.vector, q, u, torques, LEVEL, self.friction, self._result)
+        rolling_dynamics(self.vector, q, u, torques, LEVEL, self.friction, self._motion)
         return self._motion
 
     def reduce(self, q: Array, u: Array) -> Array:
@@ -99,7 +105,7 @@ class Coordinates:
         return q.copy(), velocities @ x[PITCH_RATE:]
 
     def beyond_stops(self, q: Array) -> bool:
-        hips, stops = q[Q_JOINTS + np.array(HIP_JOINTS)], self.model.hip_stop
+        hips, stops = q[Q_JOINTS + np.array(HIP_JOINTS)], self.model.stop
         return bool(np.any((hips < stops[:, 0]) | (hips > stops[:, 1])))
 
     def rate(self, x: Array, torques: Array) -> Array:
@@ -130,7 +136,7 @@ class Coordinates:
         """q for the base's pitch and the hips' angles, and by how much it misses x and the ground."""
         model, q = self.model, np.zeros(NQ)
         q[3:Q_JOINTS] = Rotation.from_euler("ZXY", [heading, x[ROLL], guess[0]]).as_quat()[[3, 0, 1, 2]]
-        q[Q_JOINTS:] = (leg_angles(model, 0, guess[1:2]) + leg_angles(model, 1, guess[2:]))[0]
+        q[Q_JOINTS:] = (leg_angles(self.robot.old, 0, guess[1:2]) + leg_angles(self.robot.old, 1, guess[2:]))[0]
         missed = (self.reduce(q, np.zeros(NU)) - x)[:ROLL]
         kin, disk = self._motion.eq.kin, model.wheel_radius - model.wheel_crown
         soles = [kin.p[k, 2] - disk * math.sqrt(1.0 - kin.axis[k, 2] ** 2) - model.wheel_crown for k in WHEELS]

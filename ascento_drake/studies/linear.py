@@ -8,18 +8,21 @@ from dataclasses import dataclass
 import numpy as np
 from pydrake.systems.primitives import LinearSystem
 
-from ascento_drake.control.reference import PLANNER
-from ascento_drake.control.tuning import pendulum_masses, planner_settings
-from ascento_drake.dynamics.loops import LOOP_ROWS
-from ascento_drake.dynamics.model import GRAVITY, WHEELS
+
+from ascento_drake.control.capability import pendulum_masses
+from ascento_drake.control.tuning import planner_settings
+from ascento_drake.dynamics.model import GRAVITY
+from ascento_drake.dynamics.four_bar import WHEELS
 from ascento_drake.errors import InputError
-from ascento_drake.jit.records import Array, fields
+from ascento_drake.jit.records import Array
+from ascento_drake.jit.layouts import fields
 from ascento_drake.plant.staging import true_model
 from ascento_drake.robot.robot import Robot
 from ascento_drake.scenarios.scenario import check_scenario
 from ascento_drake.scenarios.world import Ground, World
 from ascento_drake.studies.coordinates import (
     HEIGHT,
+    LOOP_ROWS,
     MOTORS,
     PITCH,
     PITCH_RATE,
@@ -74,13 +77,13 @@ def plant_coordinates(robot: Robot, world: World) -> Coordinates:
     if not world.ground.friction:
         raise InputError("ground.friction: the wheels cannot roll without it. Use a value above 0.")
     robot = _with_true_wheels(robot)
-    return Coordinates(robot, true_model(robot, world), world.ground.friction)
+    return Coordinates(robot, true_model(robot, world).vector, world.ground.friction)
 
 
 def equilibrium(plant: Coordinates, height: float | None, speed: float, yaw_rate: float) -> tuple[Array, Array]:
     """The state and the torques of a steady motion, leaning into a curve as the controller would."""
     robot, x = plant.robot, np.zeros(len(STATES))
-    (low, high), lean = robot.height_range, fields(planner_settings(robot), PLANNER).lean
+    (low, high), lean = robot.height_range, planner_settings(robot).lean
     x[[HEIGHT, SPEED, YAW_RATE]] = robot.standing_height if height is None else height, speed, yaw_rate
     if not low - 5e-4 <= x[HEIGHT] <= high + 5e-4:
         raise InputError(f"A height of {x[HEIGHT]:g} m is outside the stroke. Use {low:.3f} to {high:.3f} m.")

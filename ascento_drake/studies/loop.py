@@ -16,12 +16,16 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import block_diag, lu_factor, lu_solve
 
-from ascento_drake.control.reference import PLANNER
+
 from ascento_drake.control.tuning import planner_settings
 from ascento_drake.controller import Command
-from ascento_drake.dynamics.model import Q_JOINTS, U_JOINTS, WHEEL_JOINTS
+from ascento_drake.dynamics.sizes import Q_JOINTS
+from ascento_drake.dynamics.sizes import U_JOINTS
+from ascento_drake.dynamics.four_bar import WHEEL_JOINTS
 from ascento_drake.errors import InputError
-from ascento_drake.jit.records import Array, fields, span
+from ascento_drake.jit.records import Array
+from ascento_drake.jit.layouts import fields
+from ascento_drake.jit.records import span
 from ascento_drake.robot.robot import Robot
 from ascento_drake.scenarios.world import World
 from ascento_drake.signals import TRUTH
@@ -177,7 +181,7 @@ def _settle(chart: _Chart, x: Array, state: Array, period: float) -> SampledLoop
 
 def top_speed(robot: Robot) -> float:
     """m/s: the most that the planner lets a command ask for."""
-    return fields(planner_settings(robot), PLANNER).speed
+    return planner_settings(robot).speed
 
 
 def sampled_loop(robot: Robot, world: World = World(), height: float | None = None, speed: float = 0.0) -> SampledLoop:

@@ -65,7 +65,7 @@ def _rightmost(robot: Robot, model: Linearization) -> tuple[float, float]:
 
 def compare_with_pendulum(robot: Robot, world: World, model: Linearization) -> dict[str, Any]:
     """The unstable pole and zero of the full model, of that with its legs held, and of the lumped pendulum."""
-    true = dataclasses.replace(robot, vector=true_model(robot, world))
+    true = dataclasses.replace(robot, vector=true_model(robot, world).vector)
     height = float(model.x0[model.states.index("height")])
     pairs = {
         "full": _rightmost(robot, model),

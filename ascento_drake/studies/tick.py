@@ -6,16 +6,12 @@ from typing import Any
 import numpy as np
 from pydrake.systems.framework import DiagramBuilder
 
-from ascento_drake.control.lqr import BALANCE
-from ascento_drake.control.planner import PLANNER_STATE
-from ascento_drake.controller import Command
-from ascento_drake.estimation.contact import CONTACT_STATE
-from ascento_drake.estimation.odometry import ODOMETRY_STATE
-from ascento_drake.jit.records import Array, labels, size
-from ascento_drake.plant.devices import SENSOR_STATE
+from ascento_drake.jit.records import Array
+from ascento_drake.jit.layouts import labels
+from ascento_drake.jit.records import layout_of
+from ascento_drake.signals import Truth
 from ascento_drake.robot.robot import Robot
 from ascento_drake.scenarios.world import Sensors, World
-from ascento_drake.signals import STATUS, TORQUES, TRUTH
 from ascento_drake.systems.block import pin_blocks
 from ascento_drake.systems.commands import CommandSchedule
 from ascento_drake.systems.control import build_controller
@@ -23,17 +19,6 @@ from ascento_drake.systems.plant import build_simulated_robot
 from ascento_drake.systems.wiring import wire_by_name
 
 PLANT = "constrained_plant"
-# For names alone. A state that fits none of its block's layouts is numbered instead.
-_LAYOUTS = {
-    "estimator": [CONTACT_STATE, ODOMETRY_STATE],
-    "planner": [PLANNER_STATE],
-    "lqr": [BALANCE],
-    "whole_body": [TORQUES],
-    "supervisor": [STATUS],
-    "sensors": [SENSOR_STATE],
-    PLANT: [TRUTH],
-}
-
 
 def _leaves(system: Any) -> list[Any]:
     if not hasattr(system, "GetSystems"):
@@ -41,9 +26,10 @@ def _leaves(system: Any) -> list[Any]:
     return [leaf for child in system.GetSystems() for leaf in _leaves(child)]
 
 
-def _names(block: str, count: int) -> list[str]:
-    kind = next((kind for kind in _LAYOUTS.get(block, ()) if size(kind) == count), None)
-    return labels(kind, block) if kind else [f"{block}[{index}]" for index in range(count)]
+def _names(robot: Robot, leaf: Any, count: int) -> list[str]:
+    """A state that is no record is numbered."""
+    name, kind = leaf.get_name(), Truth if leaf.get_name() == PLANT else leaf.state.kind
+    return [f"{name}[{index}]" for index in range(count)] if isinstance(kind, int) else labels(layout_of(kind, robot.counts), name)
 
 
 class Tick:
@@ -60,7 +46,7 @@ class Tick:
         builder.ExportOutput(sources["torques"], "torques")
         self._diagram = builder.Build()
         self._context = self._diagram.CreateDefaultContext()
-        self._input = self._diagram.GetInputPort("torques").FixValue(self._context, np.zeros(size(TORQUES)))
+        self._input = self._diagram.GetInputPort("torques").FixValue(self._context, np.zeros(len(robot.motors)))
         self._torques = self._input.GetMutableData().get_mutable_value().get_mutable_value()
         self._output = self._diagram.GetOutputPort("torques")
         self._pins = pin_blocks(self._diagram, self._context)
@@ -71,7 +57,7 @@ class Tick:
             for vector in leaf.GetMyMutableContextFromRoot(self._context).get_mutable_discrete_state().get_data():
                 place = slice(len(self.names), len(self.names) + vector.size())
                 self._groups.append((vector.get_mutable_value(), place))
-                self.names += _names(leaf.get_name(), vector.size())
+                self.names += _names(robot, leaf, vector.size())
                 if leaf.get_name() == PLANT:
                     self.plant = place
         self.start = np.concatenate([values for values, _ in self._groups])

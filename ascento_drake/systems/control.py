@@ -7,98 +7,98 @@ from pydrake.systems.framework import Diagram, DiagramBuilder
 
 from ascento_drake.control import tuning
 from ascento_drake.control.baseline import fixed_lqr
-from ascento_drake.control.lqr import BALANCE, LQR_WORK, balance
-from ascento_drake.control.planner import PLANNER_STATE, plan
-from ascento_drake.control.reference import REFERENCE
+from ascento_drake.control.lqr import PendulumWork, balance
+from ascento_drake.control.planner import PlannerState, plan
 from ascento_drake.control.supervisor import supervise
-from ascento_drake.control.whole_body import SOLUTION, WHOLE_BODY_WORK, solve_whole_body
+from ascento_drake.control.whole_body import WholeBodyWork, solve_whole_body
 from ascento_drake.errors import InputError
-from ascento_drake.estimation.contact import CONTACT_STATE, CONTACT_WORK, estimate_with_contacts
-from ascento_drake.estimation.estimate import ESTIMATE
-from ascento_drake.estimation.odometry import ODOMETRY_STATE, ODOMETRY_WORK, estimate_by_odometry
-from ascento_drake.jit.records import blank, size
+from ascento_drake.estimation.contact import ContactState, ContactWork, estimate_with_contacts
+from ascento_drake.estimation.odometry import OdometryState, OdometryWork, estimate_by_odometry
+from ascento_drake.jit.records import Record
 from ascento_drake.robot.robot import Robot
-from ascento_drake.signals import COMMAND, MEASUREMENT, STATUS, TORQUES
+from ascento_drake.signals import SIGNALS, Balancing, Supervision, Torques
 from ascento_drake.systems.block import Block
 from ascento_drake.systems.naming import named
+from ascento_drake.systems.snapshot import with_own_rows
 from ascento_drake.systems.wiring import output_ports, wire_by_name
 
 INNER_SIGNALS = ("estimate", "reference", "balance", "solution")
+
+
+def _ports(*names: str) -> tuple[dict[str, type[Record]], tuple[str, type[Record]]]:
+    """The inputs, and the last name as the output."""
+    return {name: SIGNALS[name] for name in names[:-1]}, (names[-1], SIGNALS[names[-1]])
 
 
 class OdometryEstimator(Block):
     """The paper's estimator: passive joints from the linkage, the base from wheel odometry."""
 
     def __init__(self, robot: Robot) -> None:
-        constants = robot.vector, tuning.estimator_settings(robot), blank(ODOMETRY_WORK)
-        inputs, output = {"measurement": MEASUREMENT, "status": STATUS}, ("estimate", ESTIMATE)
-        super().__init__(
-            "estimator", robot.period, estimate_by_odometry, constants, inputs, output, size(ODOMETRY_STATE)
-        )
+        constants = robot.model, tuning.estimator_settings(robot), OdometryWork()
+        ports = _ports("measurement", "status", "estimate")
+        super().__init__("estimator", robot, estimate_by_odometry, constants, *ports, OdometryState)
 
 
 class ContactEstimator(Block):
     """A Kalman filter on the IMU and the gripping wheels. It also finds loads, slip, slope and sensor bias."""
 
     def __init__(self, robot: Robot) -> None:
-        constants = robot.vector, tuning.estimator_settings(robot), blank(CONTACT_WORK)
-        inputs, output = {"measurement": MEASUREMENT, "status": STATUS}, ("estimate", ESTIMATE)
-        super().__init__(
-            "estimator", robot.period, estimate_with_contacts, constants, inputs, output, size(CONTACT_STATE)
-        )
+        constants = robot.model, tuning.estimator_settings(robot), ContactWork()
+        ports = _ports("measurement", "status", "estimate")
+        super().__init__("estimator", robot, estimate_with_contacts, constants, *ports, ContactState)
 
 
 class Planner(Block):
     """Limits and smooths commands, leans into curves, and leads through jumps, sitting down and standing up."""
 
     def __init__(self, robot: Robot) -> None:
-        inputs, output = {"command": COMMAND, "estimate": ESTIMATE}, ("reference", REFERENCE)
-        super().__init__(
-            "planner", robot.period, plan, [tuning.planner_settings(robot)], inputs, output, size(PLANNER_STATE)
-        )
+        ports = _ports("command", "estimate", "reference")
+        super().__init__("planner", robot, plan, [tuning.planner_settings(robot)], *ports, PlannerState)
 
 
 class BalanceLqr(Block):
     """The pitch acceleration that balances the lumped pendulum, from a Riccati solve in every tick."""
 
     def __init__(self, robot: Robot) -> None:
-        constants = robot.vector, tuning.lqr_settings(robot), blank(LQR_WORK)
-        inputs, output = {"estimate": ESTIMATE, "reference": REFERENCE}, ("balance", BALANCE)
-        super().__init__("lqr", robot.period, balance, constants, inputs, output, size(BALANCE))
+        constants = robot.model, tuning.lqr_settings(robot), PendulumWork()
+        super().__init__("lqr", robot, balance, constants, *_ports("estimate", "reference", "balance"), Balancing)
 
 
 class WholeBodyQp(Block):
     """The hierarchy. Its `solution` has the torques, each task's error, the active limits and a status."""
 
     def __init__(self, robot: Robot) -> None:
+        solve: Callable[..., None] = solve_whole_body.unchecked
+        state: type[Record] | int = Torques
         if robot.control.solver == "osqp":
-            from ascento_drake.control.cascade import STATE_SIZE, Cascade  # OSQP is slow to import.
+            from ascento_drake.control.cascade import Cascade  # OSQP is slow to import.
 
-            solver, state_size = Cascade(), STATE_SIZE
-        else:
-            solver, state_size = solve_whole_body, size(TORQUES)  # type: ignore[assignment]
-        constants = robot.vector, tuning.whole_body_settings(robot), blank(WHOLE_BODY_WORK)
-        inputs = {"estimate": ESTIMATE, "reference": REFERENCE, "balance": BALANCE}
-        super().__init__("whole_body", robot.period, solver, constants, inputs, ("solution", SOLUTION), state_size)
+            solve = cascade = Cascade(robot.model)
+            state = cascade.state_size
+        if robot.own_tasks or robot.own_limits:
+            solve = with_own_rows(robot, solve)
+        constants = robot.model, tuning.whole_body_settings(robot), WholeBodyWork()
+        ports = _ports("estimate", "reference", "balance", "solution")
+        super().__init__("whole_body", robot, solve, constants, *ports, state)
 
 
 class BaselineLqr(Block):
     """The paper's baseline. It takes the place of both `BalanceLqr` and `WholeBodyQp`."""
 
     def __init__(self, robot: Robot) -> None:
-        constants = robot.vector, tuning.baseline_settings(robot), blank(LQR_WORK)
-        inputs = {"estimate": ESTIMATE, "reference": REFERENCE}
-        super().__init__("baseline", robot.period, fixed_lqr, constants, inputs, ("solution", SOLUTION))
+        if robot.own_tasks or robot.own_limits:
+            raise InputError("The baseline has no hierarchy for tasks or limits of your own. Use the law whole_body.")
+        constants = robot.model, tuning.baseline_settings(robot), PendulumWork()
+        super().__init__("baseline", robot, fixed_lqr, constants, *_ports("estimate", "reference", "solution"))
 
 
 class Supervisor(Block):
     """Arms, fades the torques in, and latches a stop. Its `status` tells of the last tick."""
 
     def __init__(self, robot: Robot) -> None:
-        inputs = {"solution": SOLUTION, "estimate": ESTIMATE, "reference": REFERENCE}
-        inputs |= {"measurement": MEASUREMENT, "command": COMMAND}
-        constants = robot.vector, tuning.supervisor_settings(robot)
-        super().__init__("supervisor", robot.period, supervise, constants, inputs, ("torques", TORQUES), size(STATUS))
+        constants = robot.model, tuning.supervisor_settings(robot)
+        ports = _ports("solution", "estimate", "reference", "measurement", "command", "torques")
+        super().__init__("supervisor", robot, supervise, constants, *ports, Supervision)
         self.DeclareStateOutputPort("status", self.state_index)
 
 

@@ -8,9 +8,8 @@ from pydrake.systems.framework import EventStatus
 
 from ascento_drake.drivers.devices import Devices
 from ascento_drake.drivers.ticker import Ticker
-from ascento_drake.dynamics.model import GRAVITY, MOTOR_JOINTS
-from ascento_drake.jit.records import pack, size
-from ascento_drake.signals import MEASUREMENT, TORQUES
+from ascento_drake.dynamics.model import GRAVITY
+from ascento_drake.jit.layouts import pack
 from ascento_drake.systems.leaf import Leaf, weakly
 from ascento_drake.systems.naming import named
 
@@ -19,7 +18,7 @@ class HardwareInterface(Leaf):
     """`torques` in and `measurement` out. `open_hardware` makes one.
 
     Each update sends the torques, sleeps until the next deadline and reads the devices, so the diagram runs in
-    real time by itself. The motors are off while all four torques are exactly zero, and for good after a
+    real time by itself. The motors are off while all torques are exactly zero, and for good after a
     fault, which the measurement then carries.
     """
 
@@ -28,13 +27,13 @@ class HardwareInterface(Leaf):
         named(self, "robot")
         self.devices, self.ticker, robot = devices, ticker, devices.rig.robot
         self._nothing_yet = pack(
-            MEASUREMENT,
+            robot.layout("measurement"),
             orientation=(1.0, 0.0, 0.0, 0.0),
             linear_acceleration=(0.0, 0.0, GRAVITY),
-            motor_positions=robot.joint_angles()[list(MOTOR_JOINTS)],
+            motor_positions=robot.joint_angles()[robot.model.motor_joint],
             waiting=1.0,
         )
-        self.DeclareVectorInputPort("torques", size(TORQUES))
+        self.DeclareVectorInputPort("torques", len(robot.motors))
         self.DeclareStateOutputPort("measurement", self.DeclareDiscreteState(self._nothing_yet))
         self.DeclareInitializationDiscreteUpdateEvent(weakly(self._start))
         self.DeclarePeriodicDiscreteUpdateEvent(robot.period, 0.0, weakly(self._update))

@@ -34,14 +34,14 @@ from pydrake.multibody.tree import (
 from pydrake.systems.framework import Diagram, DiagramBuilder
 from pydrake.systems.primitives import MatrixGain
 
-from ascento_drake.dynamics.model import BASE, GRAVITY, HIP_JOINTS, MODEL, MOTOR_JOINTS, WHEELS
-from ascento_drake.jit.records import Array, Record, fields, size, span
+from ascento_drake.dynamics.model import BASE, GRAVITY, NO_STOP, Model
+from ascento_drake.jit.records import Array, size, span
+from ascento_drake.jit.layouts import fields
 from ascento_drake.plant import staging
 from ascento_drake.plant.ground import FLOOR, lift, piece_at, piece_count
 from ascento_drake.robot.robot import Robot
 from ascento_drake.scenarios.scenario import check_scenario
 from ascento_drake.scenarios.world import World
-from ascento_drake.signals import FORCE, TRUTH
 from ascento_drake.systems.hold import TickHold
 from ascento_drake.systems.leaf import Leaf, weakly
 from ascento_drake.systems.naming import named
@@ -55,7 +55,7 @@ _GRIP = 1e6  # Drake combines two frictions as 2 a b / (a + b). With this on one
 logging.getLogger("drake").addFilter(lambda record: "supported for deformable contact" not in record.getMessage())
 
 
-def add_robot(plant: Any, model: Record, names: tuple[str, ...]) -> list[Any]:
+def add_robot(plant: Any, model: Model, names: tuple[str, ...]) -> list[Any]:
     """Bodies, joints, springs, motors and loops. Returns the bodies."""
     bodies, instance = [], plant.AddModelInstance("robot")
     for body, name in enumerate(("base", *names)):
@@ -63,19 +63,20 @@ def add_robot(plant: Any, model: Record, names: tuple[str, ...]) -> list[Any]:
         central = RotationalInertia(I[0, 0], I[1, 1], I[2, 2], I[0, 1], I[0, 2], I[1, 2])
         inertia = SpatialInertia.MakeFromCentralInertia(max(model.mass[body], 1e-9), model.com[body], central)
         bodies.append(plant.AddRigidBody(f"{body}_{name}", instance, inertia))
+    stops = dict(zip(model.motor_joint, np.where(np.abs(model.stop) < NO_STOP, model.stop, [-np.inf, np.inf]), strict=False))
     joints = []
     for j, name in enumerate(names):
         child = bodies[j + 1].body_frame()
         X = RigidTransform(model.origin[j + 1])
         parent = plant.AddFrame(FixedOffsetFrame(f"{j}_joint", bodies[model.parent[j + 1]].body_frame(), X))
-        low, high = model.hip_stop[HIP_JOINTS.index(j)] if j in HIP_JOINTS else (-np.inf, np.inf)
+        low, high = stops.get(j, (-np.inf, np.inf))
         joints.append(
             plant.AddJoint(RevoluteJoint(name, parent, child, model.axis[j + 1], low, high, model.damping[j]))
         )
         if model.stiffness[j]:
             plant.AddForceElement(RevoluteSpring(joints[j], model.rest_angle[j], model.stiffness[j]))
     # Only an actuator can have a rotor, so a passive joint with an armature gets one that is never driven.
-    for j in dict.fromkeys([*MOTOR_JOINTS, *np.flatnonzero(model.armature)]):
+    for j in dict.fromkeys([*model.motor_joint, *np.flatnonzero(model.armature)]):
         plant.AddJointActuator(names[j], joints[j]).set_default_rotor_inertia(model.armature[j])
     for (a, b), (p_AP, p_BQ) in zip(model.loop_body, model.loop_point, strict=True):
         plant.AddBallConstraint(bodies[a], p_AP, bodies[b], p_BQ)
@@ -116,10 +117,10 @@ def _add_contact(plant: Any, scene_graph: Any, robot: Robot, pieces: Array, bodi
     model, r = robot.model, robot.wheel_radius
     tyre = Ellipsoid(r, r, max(np.sqrt(model.wheel_crown * r), 0.02 * r))
     tyres = [
-        add(bodies[k], RigidTransform(RotationMatrix.MakeFromOneVector(model.axis[k], 2)), tyre, _GRIP) for k in WHEELS
+        add(bodies[k], RigidTransform(RotationMatrix.MakeFromOneVector(model.axis[k], 2)), tyre, _GRIP) for k in model.wheel
     ]
-    balls = [add(bodies[k], RigidTransform(), Sphere(r), _GRIP) for k in WHEELS]
-    hull = [add(bodies[k], X, shape, _GRIP) for k, X, shape, _ in body_shapes(robot, visual=False) if k not in WHEELS]
+    balls = [add(bodies[k], RigidTransform(), Sphere(r), _GRIP) for k in model.wheel]
+    hull = [add(bodies[k], X, shape, _GRIP) for k, X, shape, _ in body_shapes(robot, visual=False) if k not in model.wheel]
     rules = (
         CollisionFilterDeclaration().ExcludeWithin(GeometrySet(tyres + balls + hull)).ExcludeWithin(GeometrySet(ground))
     )
@@ -139,13 +140,14 @@ def state_indices(plant: Any, bodies: list[Any], names: tuple[str, ...]) -> tupl
 class _Truth(Leaf):
     """Drake's state and contact results in the layout TRUTH."""
 
-    def __init__(self, plant: Any, bodies: list[Any], state_order: Array) -> None:
+    def __init__(self, robot: Robot, plant: Any, bodies: list[Any], state_order: Array) -> None:
         super().__init__()
         self._order, self._own = state_order, {int(body.index()): k for k, body in enumerate(bodies)}
-        self._spans = [span(TRUTH, name) for name in ("q", "u", "contact_point", "contact_force", "body_force")]
+        self._wheels, truth = robot.model.wheel.tolist(), robot.layout("truth")
+        self._spans = [span(truth, name) for name in ("q", "u", "contact_point", "contact_force", "body_force")]
         self.DeclareVectorInputPort("state", plant.num_multibody_states())
         self.DeclareAbstractInputPort("contacts", plant.get_contact_results_output_port().Allocate())
-        self.DeclareVectorOutputPort("truth", size(TRUTH), weakly(self._calc))
+        self.DeclareVectorOutputPort("truth", size(truth), weakly(self._calc))
 
     def _calc(self, context: Any, output: Any) -> None:
         truth, (q, u, points, forces, body_force) = output.get_mutable_value(), self._spans
@@ -157,8 +159,8 @@ class _Truth(Leaf):
             body, force = self._own.get(int(contact.bodyB_index())), contact.contact_force()
             if body is None:
                 body, force = self._own[int(contact.bodyA_index())], -force
-            if body in WHEELS:
-                side = slice(3 * WHEELS.index(body), 3 * WHEELS.index(body) + 3)
+            if body in self._wheels:
+                side = slice(3 * self._wheels.index(body), 3 * self._wheels.index(body) + 3)
                 truth[forces][side] += force
                 truth[points][side] = contact.contact_point()
             else:
@@ -169,7 +171,7 @@ class _BaseForce(Leaf):
     def __init__(self, base: Any) -> None:
         super().__init__()
         self._index, self._com = base.index(), np.array(base.default_com())
-        self.DeclareVectorInputPort("push", size(FORCE))
+        self.DeclareVectorInputPort("push", 3)
         kind = Value[list[ExternallyAppliedSpatialForce]]
         self.DeclareAbstractOutputPort("forces", lambda: kind(), weakly(self._calc))
 
@@ -196,7 +198,7 @@ def build_multibody_plant(robot: Robot, scenario: World = World()) -> Diagram:
     builder, step = DiagramBuilder(), robot.period / staging.substeps(robot, scenario)
     config = MultibodyPlantConfig(time_step=step, discrete_contact_approximation="lagged", contact_model="point")
     plant, scene_graph = AddMultibodyPlant(config, builder)
-    bodies = add_robot(plant, fields(staging.true_model(robot, scenario), MODEL), robot.joint_names)
+    bodies = add_robot(plant, staging.true_model(robot, scenario), robot.joint_names)
     plank = _add_plank(plant, robot) if scenario.ground.plank else None
     _add_contact(plant, scene_graph, robot, staging.ground_pieces(robot, scenario), bodies, plank)
     plant.Finalize()
@@ -204,10 +206,10 @@ def build_multibody_plant(robot: Robot, scenario: World = World()) -> Diagram:
     positions, velocities = state_indices(plant, bodies, robot.joint_names)
     motion = staging.plank_motion(scenario)
     default = np.full(plant.num_positions(), motion[1])
-    default[positions] = fields(staging.initial_truth(robot, scenario), TRUTH).q
+    default[positions] = fields(staging.initial_truth(robot, scenario), robot.layout("truth")).q
     plant.SetDefaultPositions(default)
 
-    truth = builder.AddNamedSystem("truth", _Truth(plant, bodies, np.r_[positions, plant.num_positions() + velocities]))
+    truth = builder.AddNamedSystem("truth", _Truth(robot, plant, bodies, np.r_[positions, plant.num_positions() + velocities]))
     force = builder.AddNamedSystem("base_force", _BaseForce(bodies[BASE]))
     builder.Connect(plant.get_state_output_port(), truth.get_input_port(0))
     builder.Connect(plant.get_contact_results_output_port(), truth.get_input_port(1))
@@ -217,15 +219,15 @@ def build_multibody_plant(robot: Robot, scenario: World = World()) -> Diagram:
         path = builder.AddNamedSystem("plank_path", _PlankPath(motion, step))
         builder.Connect(path.get_output_port(), plant.get_desired_state_input_port(plank.model_instance()))
     actuation = plant.get_actuation_input_port(bodies[BASE].model_instance())
-    if actuation.size() > len(MOTOR_JOINTS):
-        padding = builder.AddNamedSystem("idle_rotors", MatrixGain(np.eye(actuation.size(), len(MOTOR_JOINTS))))
+    if actuation.size() > len(robot.motors):
+        padding = builder.AddNamedSystem("idle_rotors", MatrixGain(np.eye(actuation.size(), len(robot.motors))))
         builder.Connect(padding.get_output_port(), actuation)
         actuation = padding.get_input_port()
     for name, port in (("applied_torques", actuation), ("push", force.get_input_port())):
         hold = builder.AddNamedSystem(f"hold_{name}", TickHold(robot.period, port.size()))
         builder.ExportInput(hold.get_input_port(), name)
         builder.Connect(hold.get_output_port(), port)
-    hold = builder.AddNamedSystem("hold_truth", TickHold(robot.period, size(TRUTH)))
+    hold = builder.AddNamedSystem("hold_truth", TickHold(robot.period, truth.get_output_port().size()))
     builder.Connect(truth.get_output_port(), hold.get_input_port())
     builder.ExportOutput(hold.get_output_port(), "truth")
     return named(builder.Build(), "multibody_plant")
@@ -237,6 +239,6 @@ def set_start_velocities(diagram: Diagram, root_context: Any, robot: Robot, scen
     base = plant.GetBodyByName(f"{BASE}_base")
     velocities = np.zeros(plant.num_velocities())
     velocities[state_indices(plant, [base], robot.joint_names)[1]] = fields(
-        staging.initial_truth(robot, scenario), TRUTH
+        staging.initial_truth(robot, scenario), robot.layout("truth")
     ).u
     plant.SetVelocities(plant.GetMyMutableContextFromRoot(root_context), velocities)

@@ -6,15 +6,16 @@ from typing import Any
 import numpy as np
 from pydrake.systems.framework import Diagram, DiagramBuilder, EventStatus
 
-from ascento_drake.jit.records import blank, fields, pack, size
+from ascento_drake.jit.layouts import fields
 from ascento_drake.plant import staging
-from ascento_drake.plant.devices import MOTORS, SENSOR_STATE, drive_motors, push_force, sense
-from ascento_drake.plant.step import STEP_WORK, STEPPING, step_plant
+from ascento_drake.plant.actuation import drive_motors, push_force
+from ascento_drake.plant.sensing import SensorState, sense
+from ascento_drake.plant.step import Stepping, StepWork, step_plant
 from ascento_drake.robot.robot import Robot
 from ascento_drake.scenarios.scenario import check_scenario
 from ascento_drake.scenarios.world import World
-from ascento_drake.signals import FORCE, MEASUREMENT, TORQUES, TRUTH
-from ascento_drake.systems.block import Block
+from ascento_drake.signals import Force, Sensed, Torques, Truth
+from ascento_drake.systems.block import Block, Padding
 from ascento_drake.systems.leaf import Leaf, weakly
 from ascento_drake.systems.naming import named
 from ascento_drake.systems.wiring import wire_by_name
@@ -29,22 +30,23 @@ class ConstrainedPlant(Leaf):
         named(self, "constrained_plant")
         self._step = step_plant.unchecked
         self._constants = (
-            staging.true_model(robot, scenario),
-            pack(STEPPING, period=robot.period, substeps=staging.substeps(robot, scenario)),
+            staging.true_model(robot, scenario).vector,
+            Stepping(period=robot.period, substeps=staging.substeps(robot, scenario)).vector,
             staging.ground_pieces(robot, scenario),
             staging.plank_motion(scenario),
-            blank(STEP_WORK),
+            StepWork().vector,
         )
-        self.DeclareVectorInputPort("applied_torques", size(TORQUES))
-        self.DeclareVectorInputPort("push", size(FORCE))
+        self._torques, self._truth, self._next = Padding(Torques, robot), Padding(Truth, robot), Truth().vector
+        self._period, self._layout = robot.period, robot.layout("truth")
+        self.DeclareVectorInputPort("applied_torques", self._torques.size)
+        self.DeclareVectorInputPort("push", 3)
         self.DeclareStateOutputPort("truth", self.DeclareDiscreteState(staging.initial_truth(robot, scenario)))
         self.DeclarePeriodicDiscreteUpdateEvent(robot.period, 0.0, weakly(self._update))
         self.DeclareInitializationDiscreteUpdateEvent(weakly(self._start))
-        self._period = robot.period
 
     def _start(self, context: Any, state: Any) -> Any:
         """The truth is that of the first tick, wherever the context's time starts."""
-        fields(state.get_mutable_value(), TRUTH).time = self._period * math.ceil(
+        fields(state.get_mutable_value(), self._layout).time = self._period * math.ceil(
             context.get_time() / self._period - 1e-6
         )
         return EventStatus.Succeeded()
@@ -54,8 +56,9 @@ class ConstrainedPlant(Leaf):
             self.get_input_port(0).EvalBasicVector(context),
             self.get_input_port(1).EvalBasicVector(context),
         )
-        state = context.get_discrete_state_vector().value()
-        self._step(*self._constants, torques.value(), push.value(), state, next_state.get_mutable_value())
+        state = self._truth.pad(context.get_discrete_state_vector().value())
+        self._step(*self._constants, self._torques.pad(torques.value()), push.value(), state, self._next)
+        next_state.set_value(self._next[self._truth.used])
 
 
 class SimulatedMotors(Block):
@@ -64,23 +67,23 @@ class SimulatedMotors(Block):
     def __init__(self, robot: Robot, scenario: World = World()) -> None:
         robot, scenario = check_scenario(robot, scenario)
         settings = staging.motor_settings(robot, scenario)
-        inputs, output = {"torques": TORQUES, "truth": TRUTH}, ("applied_torques", TORQUES)
-        state_size = 4 * (int(fields(settings, MOTORS).delay) + 2)
-        super().__init__("motors", robot.period, drive_motors, [settings], inputs, output, state_size)
+        inputs, output = {"torques": Torques, "truth": Truth}, ("applied_torques", Torques)
+        state_size = len(robot.motors) * (int(settings.delay) + 2)
+        super().__init__("motors", robot, drive_motors, [robot.model, settings], inputs, output, state_size)
 
 
 class SimulatedSensors(Block):
-    """An IMU and four encoders, with noise that depends on the seed and the tick alone."""
+    """An IMU and an encoder per motor, with noise that depends on the seed and the tick alone."""
 
     def __init__(self, robot: Robot, scenario: World = World()) -> None:
         robot, scenario = check_scenario(robot, scenario)
-        constants, output = [staging.sensor_settings(robot, scenario)], ("measurement", MEASUREMENT)
-        super().__init__("sensors", robot.period, sense, constants, {"truth": TRUTH}, output, size(SENSOR_STATE))
+        constants, output = [robot.model, staging.sensor_settings(robot, scenario)], ("measurement", Sensed)
+        super().__init__("sensors", robot, sense, constants, {"truth": Truth}, output, SensorState)
 
 
 def _pushes(robot: Robot, scenario: World) -> Any:
     constants = [np.array([robot.period]), staging.push_table(scenario)]
-    return Block("pushes", robot.period, push_force, constants, {"truth": TRUTH}, ("push", FORCE))
+    return Block("pushes", robot, push_force, constants, {"truth": Truth}, ("push", Force))
 
 
 def build_simulated_robot(robot: Robot, scenario: World = World()) -> Diagram:

@@ -9,8 +9,7 @@ from pydrake.math import RigidTransform, RotationMatrix
 
 from ascento_drake.description.solids import Solid
 from ascento_drake.description.tree import Colour
-from ascento_drake.dynamics.model import JOINTS
-from ascento_drake.jit.records import Record
+from ascento_drake.plant.ground import Piece
 from ascento_drake.legs.stroke import poses
 from ascento_drake.robot.hull import appearance, hull
 from ascento_drake.robot.robot import Robot
@@ -20,7 +19,7 @@ _CREASE = 0.5  # rad: a mesh is shaded smoothly across edges that bend less than
 
 def body_shapes(robot: Robot, visual: bool) -> list[tuple[int, Any, Any, Colour | None]]:
     """The robot's visual or collision shapes as body, pose in that body, shape and colour."""
-    origins = poses(robot.model, np.zeros((1, JOINTS))).origins[0]
+    origins = poses(robot.model, np.zeros((1, robot.model.joints))).origins[0]
     return [
         (body, RigidTransform(-origins[body]) @ RigidTransform(X), _shape(solid, visual), rgba)
         for body, X, solid, rgba in (appearance if visual else hull)(robot)
@@ -53,7 +52,7 @@ def _visual_mesh(solid: Solid) -> Any:
     return Mesh(InMemoryMesh(mesh_file=MemoryFile(text, ".obj", "mesh.obj")))
 
 
-def piece_shape(piece: Record) -> tuple[Any, Any]:
+def piece_shape(piece: Piece) -> tuple[Any, Any]:
     """Pose and shape of a box, or of a capsule along y."""
     X = RigidTransform(RotationMatrix(piece.R), piece.p)
     if piece.radius:

@@ -28,6 +28,14 @@ def _check_outputs(systems: list[Any], signals: Collection[str]) -> None:
                 raise InputError(f"Nothing reads '{name}' of '{system.get_name()}'. Did you mean '{near[0]}'?")
 
 
+def _check_size(source: Any, port: Any) -> None:
+    if source.size() != port.size():
+        raise InputError(
+            f"'{port.get_name()}' has {source.size()} entries at '{source.get_system().get_name()}' and {port.size()} at "
+            f"'{port.get_system().get_name()}'. Size your ports with robot.layout('{port.get_name()}').itemsize // 8."
+        )
+
+
 def wire_by_name(
     builder: DiagramBuilder, systems: list[Any], inputs: Iterable[str] = (), signals: Collection[str] = ()
 ) -> dict[str, Any]:
@@ -48,6 +56,7 @@ def wire_by_name(
                     f"Nothing feeds '{name}' of '{system.get_name()}'. {suggest(name, [*sources, *exported])}"
                 )
             if port.get_name() not in exported:
+                _check_size(sources[port.get_name()], port)
                 builder.Connect(sources[port.get_name()], port)
     for name in exported:
         first, *others = (system.GetInputPort(name) for system in systems if system.HasInputPort(name))

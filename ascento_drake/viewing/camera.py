@@ -7,14 +7,18 @@ from pydrake.math import RigidTransform
 from pydrake.systems.framework import Context
 
 from ascento_drake.description.transforms import about, from_quaternion
-from ascento_drake.dynamics.model import Q_JOINTS, WHEELS
-from ascento_drake.jit.records import Array, Record, fields, size, table
+from ascento_drake.dynamics.sizes import Q_JOINTS
+from ascento_drake.jit.records import Array
+from ascento_drake.jit.layouts import Fields
+from ascento_drake.jit.layouts import fields
+from ascento_drake.jit.records import layout_of
+from ascento_drake.jit.records import size
+from ascento_drake.jit.layouts import table
 from ascento_drake.legs.stroke import poses
 from ascento_drake.plant import staging
 from ascento_drake.plant.ground import FLOOR, PIECE, lift
 from ascento_drake.robot.robot import Robot
 from ascento_drake.scenarios.world import World
-from ascento_drake.signals import TRUTH
 from ascento_drake.systems.leaf import Leaf, weakly
 
 # Lengths are in standing heights, from the ground under the robot.
@@ -29,7 +33,7 @@ _SIGHT = np.linspace(0.4, 1.0, 5)  # The shares of the way from the target to th
 
 def ground_height(pieces: Array, raised: float, points: Array, falloff: float) -> Array:
     """The height of the ground at points (..., 2). `raised` is that of the moving pieces."""
-    rows = table(pieces.reshape(-1, size(PIECE)), PIECE)
+    rows = table(pieces.reshape(piece_count(pieces), -1), layout_of(Piece))
     half, in_plane = rows["half"][:, :2].copy(), rows["R"][:, :, :2]
     half[FLOOR] = np.inf
     top = rows["p"] + (rows["half"][:, 2] + rows["radius"])[:, None] * rows["R"][:, :, 2]
@@ -50,7 +54,7 @@ class Follow(Leaf):
         self._target, arm = robot.standing_height * _TARGET, robot.standing_height * (_EYE - _TARGET)
         self._axis = np.cross(arm, (0.0, 0.0, 1.0)) / np.linalg.norm(arm[:2])  # A turn about it raises the camera.
         self._sights = _SIGHT[:, None] * (about(self._axis, _SWINGS[:, None, None]) @ arm)[:, None]
-        self.DeclareVectorInputPort("truth", size(TRUTH))
+        self.DeclareVectorInputPort("truth", size(robot.layout("truth")))
         self.DeclarePeriodicPublishEvent(period, 0.0, weakly(self._publish))
         self.DeclareForcedPublishEvent(weakly(self._publish))
         for path in ("/Grid", "/Axes"):
@@ -58,16 +62,16 @@ class Follow(Leaf):
         meshcat.SetCameraPose(self._target + arm, self._target)
 
     def _publish(self, context: Context) -> None:
-        truth = fields(self.get_input_port(0).Eval(context), TRUTH)
+        truth = fields(self.get_input_port(0).Eval(context), self._robot.layout("truth"))
         raised = lift(self._motion, truth.time)[0]
         target = self._target + np.r_[truth.q[:2], self._level(truth, raised)]
         turned = RigidTransform(AngleAxis(-self._swing(target, raised), self._axis), self._target)
         self._meshcat.SetTransform("/drake", turned @ RigidTransform(-target), context.get_time())
 
-    def _level(self, truth: Record, raised: float) -> float:
+    def _level(self, truth: Fields, raised: float) -> float:
         """That of the wheels' lowest points, but of the ground while they are off it, so that a jump shows as one."""
         robot, q = self._robot, truth.q
-        axle = poses(robot.model, q[None, Q_JOINTS:]).origins[0, list(WHEELS)].mean(axis=0)
+        axle = poses(robot.model, q[None, Q_JOINTS:]).origins[0, robot.model.wheel].mean(axis=0)
         wheels = q[2] + from_quaternion(q[3:Q_JOINTS])[2] @ axle - robot.wheel_radius
         ground = float(ground_height(self._pieces, raised, q[:2], _GENTLE))
         return min(wheels, max(ground, q[2] - _HEADROOM * robot.standing_height))

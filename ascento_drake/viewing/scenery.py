@@ -7,7 +7,8 @@ from pydrake.geometry import Box, Shape
 from pydrake.math import RigidTransform
 
 from ascento_drake.description.tree import Colour
-from ascento_drake.jit.records import Array, Record
+from ascento_drake.jit.records import Array
+from ascento_drake.plant.ground import Piece
 from ascento_drake.systems.shapes import piece_shape
 
 Painted = tuple[RigidTransform, Shape, Colour]
@@ -28,14 +29,14 @@ def floor_shapes() -> list[Painted]:
     return [(X, Box(*(2.0 * half)), _FLOOR), *_lines(X, half, _FLOOR_LINE)]
 
 
-def floor_pose(floor: Record, p_WB: Array) -> RigidTransform:
+def floor_pose(floor: Piece, p_WB: Array) -> RigidTransform:
     X_WF = np.eye(4)
     X_WF[:3, :3] = floor.R
     X_WF[:3, 3] = floor.R[:, :2] @ (_STRIDE * np.rint(p_WB @ floor.R[:, :2] / _STRIDE))
     return RigidTransform(X_WF)
 
 
-def piece_shapes(piece: Record, floor: Record) -> list[Painted]:
+def piece_shapes(piece: Piece, floor: Piece) -> list[Painted]:
     X, shape = piece_shape(piece)
     slippery = piece.friction < floor.friction
     if piece.radius:

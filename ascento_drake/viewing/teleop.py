@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from ascento_drake.control.reference import PLANNER
+
 from ascento_drake.control.tuning import planner_settings
 from ascento_drake.controller import Command
-from ascento_drake.jit.records import fields
+from ascento_drake.jit.layouts import fields
 from ascento_drake.robot.robot import Robot
 
 HELP = (
@@ -25,7 +25,7 @@ class HandControl:
     """Adds the controls to a Meshcat page. Calling it gives the `Command` that they ask for."""
 
     def __init__(self, meshcat: Any, robot: Robot) -> None:
-        self._meshcat, self._robot, self._limits = meshcat, robot, fields(planner_settings(robot), PLANNER)
+        self._meshcat, self._robot, self._limits = meshcat, robot, planner_settings(robot)
         speed, turn = max(round(self._limits.speed, 1), 0.1), max(round(self._limits.yaw_rate, 1), 0.1)
         low, high = robot.height_range
         meshcat.AddSlider(_SPEED, -speed, speed, 0.1, 0.0, "ArrowDown", "ArrowUp")

@@ -22,15 +22,17 @@ from pydrake.geometry import (
 from pydrake.math import RigidTransform, RotationMatrix
 from pydrake.systems.framework import Diagram, DiagramBuilder
 
-from ascento_drake.dynamics.model import GRAVITY, Q_JOINTS
-from ascento_drake.jit.records import Array, fields, size
+from ascento_drake.dynamics.model import GRAVITY
+from ascento_drake.dynamics.sizes import Q_JOINTS
+from ascento_drake.jit.records import Array
+from ascento_drake.jit.layouts import fields
+from ascento_drake.jit.records import size
 from ascento_drake.legs.stroke import poses
 from ascento_drake.plant import staging
 from ascento_drake.plant.ground import FLOOR, lift, piece_at, piece_count
 from ascento_drake.robot.robot import Robot
 from ascento_drake.scenarios.scenario import check_scenario
 from ascento_drake.scenarios.world import World
-from ascento_drake.signals import TRUTH
 from ascento_drake.systems.leaf import Leaf, weakly
 from ascento_drake.systems.naming import named
 from ascento_drake.systems.shapes import Colour, body_shapes
@@ -84,11 +86,11 @@ class Scene(Leaf):
             for tube in tubes:
                 add(tube, RigidTransform([0, 0, -self._tube / 2]), Cylinder(thickness * self._tube, self._tube), colour)
             add(ball, RigidTransform(), Sphere(2.5 * thickness * self._tube), colour)
-        self.DeclareVectorInputPort("truth", size(TRUTH))
+        self.DeclareVectorInputPort("truth", size(robot.layout("truth")))
         self.DeclareAbstractOutputPort("poses", lambda: Value(FramePoseVector()), weakly(self._calc))
 
     def _calc(self, context: Any, output: Any) -> None:
-        truth, robot, frames = (fields(self.get_input_port(0).Eval(context), TRUTH), self._robot, FramePoseVector())
+        truth, robot, frames = (fields(self.get_input_port(0).Eval(context), self._robot.layout("truth")), self._robot, FramePoseVector())
         X_WB = RigidTransform(Quaternion(truth.q[3:Q_JOINTS] / np.linalg.norm(truth.q[3:Q_JOINTS])), truth.q[:3])
         at = poses(robot.model, truth.q[None, Q_JOINTS:])
         for frame, R, p in zip(self._bodies, at.rotations[0], at.origins[0], strict=True):

@@ -11,7 +11,8 @@ import pytest
 from ascento_drake import load_rig
 from ascento_drake.deploy import bench, calibration, movers
 from ascento_drake.drivers.can_motors import CanMotorBus
-from ascento_drake.dynamics.model import HIP_JOINTS, Q_JOINTS
+from ascento_drake.dynamics.four_bar import HIP_JOINTS
+from ascento_drake.dynamics.sizes import Q_JOINTS
 from ascento_drake.resources import find
 from tests.rigs import RIGS, Watched, robots_made_once  # noqa: F401
 

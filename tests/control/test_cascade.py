@@ -5,7 +5,7 @@ import pytest
 
 from ascento_drake import SOLUTION, Status, WholeBodyQp, fields
 from ascento_drake.control.whole_body import WHOLE_BODY_WORK
-from ascento_drake.jit.records import blank
+from ascento_drake.jit.layouts import blank
 from tests.control import oracle
 from tests.support import record, simulate
 

@@ -9,7 +9,8 @@ from ascento_drake.control.frame import PENDULUM, frame_axes, lump_pendulum, lum
 from ascento_drake.control.lqr import wheel_acceleration
 from ascento_drake.control.riccati import riccati_gain
 from ascento_drake.control.tuning import lqr_weights
-from ascento_drake.jit.records import blank, fields
+from ascento_drake.jit.layouts import blank
+from ascento_drake.jit.layouts import fields
 from tests.states import rate_along, rolling_state, terms
 from tests.support import record
 

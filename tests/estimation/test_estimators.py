@@ -8,7 +8,9 @@ from pydrake.systems.framework import DiagramBuilder, LeafSystem
 from pydrake.systems.primitives import Adder, ConstantVectorSource, DiscreteTimeDelay, MatrixGain
 
 from ascento_drake import MEASUREMENT, ContactEstimator, Simulation, build_controller, load_scenario
-from ascento_drake.jit.records import pack, size, span
+from ascento_drake.jit.layouts import pack
+from ascento_drake.jit.records import size
+from ascento_drake.jit.records import span
 from tests.support import both_plants, record, simulate
 
 

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from ascento_drake.jit.records import blank, pack
+from ascento_drake.jit.layouts import blank
+from ascento_drake.jit.layouts import pack
 from ascento_drake.plant import staging
 from ascento_drake.plant.devices import drive_motors, push_force
 from ascento_drake.robot.load import robot_from_file

@@ -5,7 +5,7 @@ import pytest
 import trimesh
 
 from ascento_drake import build_multibody_plant, build_viewer, load_robot
-from ascento_drake.dynamics.model import BODIES
+from ascento_drake.dynamics.four_bar import BODIES
 from ascento_drake.robot.hull import appearance, hull
 from tests.robot.exports import Export
 

@@ -3,7 +3,7 @@ import pytest
 
 from ascento_drake import InputError, Recording, load_robot
 from ascento_drake.dynamics.model import BASE, MODEL
-from ascento_drake.jit.records import fields
+from ascento_drake.jit.layouts import fields
 from ascento_drake.plant.devices import MOTORS
 from ascento_drake.plant.staging import motor_settings, true_model
 from ascento_drake.studies.identify import identify

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from ascento_drake import Simulation, load_scenario
-from ascento_drake.dynamics.model import WHEELS
+from ascento_drake.dynamics.four_bar import WHEELS
 from ascento_drake.scenarios.world import Sensors, Start
 from ascento_drake.studies import attraction
 from ascento_drake.studies.linear import forwards

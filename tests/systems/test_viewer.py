@@ -5,7 +5,7 @@ import pytest
 from pydrake.geometry import Box, GeometryInstance, ProximityProperties, SceneGraph
 
 from ascento_drake import TRUTH, build_viewer, load_robot, load_scenario
-from ascento_drake.jit.records import pack
+from ascento_drake.jit.layouts import pack
 from ascento_drake.plant import staging
 from ascento_drake.plant.ground import piece_at, piece_count
 from ascento_drake.systems.shapes import piece_shape

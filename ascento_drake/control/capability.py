@@ -1,0 +1,97 @@
+"""What a robot's build makes it able to do, as numbers from which its settings follow."""
+
+import numpy as np
+
+from ascento_drake.control.jump import TAKE_OFF, TUCK, TUCK_OF_JUMP
+from ascento_drake.dynamics.model import GRAVITY, lineage
+from ascento_drake.dynamics.motors import torque_share
+from ascento_drake.jit.records import Array
+from ascento_drake.legs.stroke import poses
+from ascento_drake.robot.robot import Robot, leg_statics
+
+_PUSHING_TORQUE, _HARDEST_PUSH = 0.85, 4.0 * GRAVITY  # The share of the legs' torque that a push-off plans with.
+
+
+def wheel_inertia(robot: Robot) -> float:
+    """Of both wheels about their axles."""
+    model = robot.model
+    return sum(model.axis[k] @ model.inertia[k] @ model.axis[k] for k in model.wheel)
+
+
+def wheel_armature(robot: Robot) -> float:
+    """Of both. Like the motors' torque, it acts between wheel and leg, and not on the robot as a whole."""
+    return float(robot.model.armature[robot.model.wheel - 1].sum())
+
+
+def pendulum_masses(robot: Robot, height: float | None = None) -> tuple[float, Array]:
+    """m l, and the upright pendulum's mass matrix for its pitch and the axle's travel."""
+    (m, com, central), r = robot.pendulum(height), robot.wheel_radius
+    ml, turning = m * float(np.hypot(com[0], com[2])), np.array([-1.0, 1.0 / r])
+    rigid = [[central[1, 1] + ml**2 / m, ml], [ml, robot.mass + wheel_inertia(robot) / r**2]]
+    return ml, rigid + wheel_armature(robot) * np.outer(turning, turning)
+
+
+def yaw_inertia(robot: Robot) -> float:
+    """What the wheels' forces turn about the vertical, the wheels' own spin included."""
+    model, rolling = robot.model, (wheel_inertia(robot) + wheel_armature(robot)) / robot.wheel_radius**2
+    wheels = sum(model.inertia[k, 2, 2] + model.mass[k] * robot.track**2 / 4 for k in model.wheel)
+    return robot.pendulum()[2][2, 2] + wheels + rolling * robot.track**2 / 4
+
+
+def com_height(robot: Robot, height: float | None = None) -> float:
+    """Of the whole robot above the ground, in balance."""
+    mass, com, _ = robot.pendulum(height)
+    return robot.wheel_radius + mass * float(np.linalg.norm(com)) / robot.mass
+
+
+def traction(robot: Robot) -> float:
+    """m/s^2: the acceleration that the wheel motors and the assumed friction allow."""
+    r = robot.wheel_radius
+    motors = 2.0 * robot.torque_limits[-2:].min() / (r * robot.mass + wheel_armature(robot) / r)
+    return float(min(motors, robot.control.friction * GRAVITY))
+
+
+def knee_direction(robot: Robot) -> float:
+    """1 if the knees point forwards, -1 if backwards."""
+    model = robot.model
+    at, links = poses(model, robot.joint_angles()[None]), lineage(model, int(model.wheel[0]))[1:-1]
+    return float(np.sign(np.mean(at.coms[0, links, 0]) - 0.5 * at.origins[0, model.wheel[0], 0])) or -1.0
+
+
+def standing_swing(robot: Robot) -> float:
+    """atan2(x, -z) of the hubs in the base frame."""
+    x, _, z = poses(robot.model, robot.joint_angles()[None]).origins[0, robot.model.wheel].mean(axis=0)
+    return float(np.arctan2(x, -z))
+
+
+def sprung_share(robot: Robot) -> float:
+    """How far the centre of mass rises per metre of height."""
+    low, high = robot.height_range
+    return (com_height(robot, high) - com_height(robot, low)) / (high - low)
+
+
+def highest_jump(robot: Robot) -> float:
+    """The wheels' clearance after a push-off at the constant acceleration that most of the legs' torque gives."""
+    (low, high), share, model = robot.height_range, sprung_share(robot), robot.model
+    fractions = (0.1, 0.35, 0.6, TAKE_OFF)
+    statics = [leg_statics(robot, low + (high - low) * fraction) for fraction in fractions]
+
+    def achieved(planned: float) -> float:
+        """The legs' acceleration with the torque that is left at the speeds of a planned one."""
+        spare = []
+        for fraction, held in zip(fractions, statics, strict=True):
+            rates = np.sqrt(2.0 * planned * fraction * (high - low)) * np.abs(held.rate)
+            shares = [torque_share(rate, top, model.corner) for rate, top in zip(rates, model.top_speed, strict=False)]
+            torques = _PUSHING_TORQUE * robot.torque_limits[:-2] * shares - np.sign(held.lever) * held.holding
+            forces = torques / np.maximum(np.abs(held.lever), 1e-9)
+            spare.append(forces.reshape(2, -1).min(axis=1).sum())  # Each leg pushes as hard as its weakest motor lets it.
+        return float(np.mean(spare[:-1]) / (share * robot.mass)) if min(shares) > 0.5 else 0.0
+
+    acceleration = unhindered = min(achieved(0.0), _HARDEST_PUSH)
+    while acceleration > max(achieved(acceleration), 0.01):
+        acceleration *= 0.97
+    rise = share**2 * acceleration * TAKE_OFF * (high - low) / GRAVITY
+    tuck = TUCK * (high - low)
+    if acceleration < unhindered:  # The legs have torque in reserve for a short tuck, but no speed.
+        tuck = min(tuck, TUCK_OF_JUMP * rise / (1.0 - share * TUCK_OF_JUMP))
+    return float(rise + share * tuck) if rise > 0.1 * (high - low) else 0.0

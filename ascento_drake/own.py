@@ -1,0 +1,63 @@
+"""Tasks and limits of your own, in plain Python. `Robot.with_task` and `Robot.with_limit` put them into the hierarchy."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Protocol
+
+from numpy.typing import ArrayLike
+
+from ascento_drake.errors import InputError, suggest
+
+if TYPE_CHECKING:
+    from ascento_drake.systems.snapshot import Snapshot
+
+MOST_OWN = 4  # Tasks, and as many limits.
+
+
+class Task(Protocol):
+    """Something that the robot is to do, as far as the limits and the tasks above it allow."""
+
+    name: str  # Its error is logged as `solution.NAME_error`.
+
+    def rows(self, tick: "Snapshot") -> tuple[ArrayLike, ArrayLike]:
+        """A and b of A du/dt = b. A has one column per entry of u, and its rows rank one below the other."""
+
+
+class Limit(Protocol):
+    """Something that the robot must not do."""
+
+    name: str  # `solution.NAME_limited` is 1 while it is active.
+
+    def rows(self, tick: "Snapshot") -> tuple[ArrayLike, ArrayLike]:
+        """C and d of C du/dt <= d. C has one column per entry of u, and may then have one per motor's torque."""
+
+
+@dataclass(frozen=True)
+class Ranked:
+    """A task or a limit, and the name of the one that it ranks directly above. None is below all others."""
+
+    rule: Task | Limit
+    above: str | None
+
+
+def ranked(rule: Task | Limit, above: str | None, built_in: Sequence[str], own: Sequence[Ranked]) -> tuple[Ranked, ...]:
+    """`own` with one more, which is checked."""
+    name, names = getattr(rule, "name", None), [*built_in, *(other.rule.name for other in own)]
+    if not (isinstance(name, str) and name.isascii() and name.isidentifier() and callable(getattr(rule, "rows", None))):
+        raise InputError(f"{rule!r} needs a method rows(tick), and a name of letters, digits and underscores.")
+    if name in names or name in ("task", "torque", "hip"):  # Those would name a field that `solution` has already.
+        raise InputError(f"The name '{name}' is taken. Give yours another.")
+    if above is not None and above not in names:
+        raise InputError(f"'{name}' cannot rank above '{above}'. {suggest(str(above), names)}")
+    if len(own) == MOST_OWN:
+        raise InputError(f"'{name}' is one too many: a robot takes {MOST_OWN}. Join several as rows of one.")
+    return (*own, Ranked(rule, above))
+
+
+def insert(names: Sequence[str], own: Sequence[Ranked]) -> list[str]:
+    """A ranking with the user's rules in it. One that is to rank above a name that is not there stays out."""
+    ranking = list(names)
+    for entry in own:
+        if entry.above is None or entry.above in ranking:
+            ranking.insert(len(ranking) if entry.above is None else ranking.index(entry.above), entry.rule.name)
+    return ranking

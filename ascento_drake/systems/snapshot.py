@@ -1,0 +1,108 @@
+"""What a task or a limit of the user's sees of a tick, and how its rows reach the kernel."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ascento_drake.control.rows import NO_BOUND, OWN_LIMITED, OWN_ROWS
+from ascento_drake.control.whole_body import WholeBodyWork
+from ascento_drake.dynamics.kinematics import Kinematics, update_kinematics
+from ascento_drake.dynamics.model import Model, lineage
+from ascento_drake.dynamics.sizes import U_JOINTS
+from ascento_drake.errors import InputError, suggest
+from ascento_drake.jit.compile import kernel
+from ascento_drake.jit.records import Array, Out, view
+from ascento_drake.jit.vectors import vec
+from ascento_drake.own import Ranked
+from ascento_drake.ranking import TASKS
+from ascento_drake.robot.robot import Robot
+from ascento_drake.signals import Balancing, Estimate, Reference
+
+
+@kernel
+def _locate(model: Model, now: Estimate, kin: Out[Kinematics]) -> None:
+    update_kinematics(model, now.q, now.u, vec(now.q), kin)
+
+
+@dataclass(frozen=True)
+class PointMotion:
+    """A point of a link, in world axes. Its acceleration is `jacobian` du/dt + `bias`, and likewise the link's angular one."""
+
+    position: Array
+    velocity: Array
+    jacobian: Array  # (3, len(u))
+    bias: Array
+    angular_velocity: Array
+    angular_jacobian: Array
+    angular_bias: Array
+
+
+class Snapshot:
+    """The tick's `estimate`, `reference` and `balance`, with the signals' fields. They are valid during `rows` only."""
+
+    def __init__(self, robot: Robot, estimate: Estimate, reference: Reference, balance: Balancing) -> None:
+        self.robot, self.estimate, self.reference, self.balance = robot, estimate, reference, balance
+        self._kin = Kinematics(robot.counts)
+        _locate(robot.model, estimate, self._kin)
+
+    def joint(self, name: str) -> int:
+        """Where a joint of the model is in u. Its angle is one further on in q."""
+        if name not in self.robot.joint_names:
+            raise InputError(f"Unknown joint '{name}'. {suggest(name, self.robot.joint_names)}")
+        return U_JOINTS + self.robot.joint_names.index(name)
+
+    def point(self, link: str, position: ArrayLike = (0.0, 0.0, 0.0)) -> PointMotion:
+        """The motion of a point, given in the frame of one of the model's links."""
+        robot, kin = self.robot, self._kin
+        if link not in robot.body_of:
+            raise InputError(f"Unknown link '{link}'. {suggest(link, robot.body_of)}")
+        body, bodies = robot.body_of[link], lineage(robot.model, robot.body_of[link])
+        at_zero = (robot.X_BR @ [*robot.parsed.tree.links[link].locate(position), 1.0])[:3]
+        arm = kin.R[body] @ (at_zero - robot.model.origin[bodies].sum(axis=0))
+        p, w, linear, angular = kin.p[body] + arm, kin.w[body], *np.zeros((2, 3, robot.model.nu))
+        linear[:, :3], linear[:, 3:6], angular[:, 3:6] = np.eye(3), np.cross(p - kin.p[0], np.eye(3)), np.eye(3)
+        for k in bodies[1:]:
+            linear[:, U_JOINTS + k - 1], angular[:, U_JOINTS + k - 1] = np.cross(kin.axis[k], p - kin.p[k]), kin.axis[k]
+        bias = kin.dv[body] + np.cross(kin.dw[body], arm) + np.cross(w, np.cross(w, arm))
+        return PointMotion(p, kin.v[body] + np.cross(w, arm), linear, bias, w.copy(), angular, kin.dw[body].copy())
+
+
+def _rows(own: tuple[Ranked, ...], tick: Snapshot, widths: tuple[int, ...]) -> list[tuple[int, Array, float]]:
+    """The rule's number, the row and its right-hand side, for each row of all the rules."""
+    found = []
+    for number, entry in enumerate(own):
+        left, right = (np.asarray(part, float) for part in entry.rule.rows(tick))
+        left, right = np.atleast_2d(left), np.atleast_1d(right)
+        if right.size and (left.shape[1:] not in [(width,) for width in widths] or right.shape != left.shape[:1]):
+            raise InputError(
+                f"'{entry.rule.name}' gave the shapes {left.shape} and {right.shape}. Give rows of "
+                f"{' or '.join(map(str, widths))} numbers, and one number per row."
+            )
+        found += [(number, row, float(side)) for row, side in zip(left, right, strict=False)]
+    if len(found) > OWN_ROWS:
+        raise InputError(f"'{own[-1].rule.name}' and the others of its kind gave over {OWN_ROWS} rows. Give fewer.")
+    return found
+
+
+def with_own_rows(robot: Robot, solve: Callable[..., None]) -> Callable[..., None]:
+    """`solve` takes the arguments of `solve_whole_body`. The result first writes the user's rows into its scratch space."""
+    counts, nu = robot.counts, robot.model.nu
+
+    def write_and_solve(*arguments: Array) -> None:
+        own = view(WholeBodyWork, arguments[2], counts).problem.own
+        estimate, reference, balance = (signal.copy() for signal in arguments[3:6])
+        tick = Snapshot(robot, view(Estimate, estimate, counts), view(Reference, reference), view(Balancing, balance))
+        ready = tick.estimate.q[3:7].any()  # Ports are evaluated once before they carry anything.
+        tasks = _rows(robot.own_tasks, tick, (nu,)) if ready else []
+        limits = _rows(robot.own_limits, tick, (nu, nu + counts.motors)) if ready else []
+        own.task_count, own.limit_count = len(tasks), len(limits)
+        for task, (number, A, b) in zip(own.tasks, tasks, strict=False):
+            task.task, task.A, task.wanted = len(TASKS) + number, A, b
+        for limit, (number, C, d) in zip(own.limits, limits, strict=False):
+            limit.flag, limit.entry, limit.low, limit.high = OWN_LIMITED, number, -NO_BOUND, d
+            limit.du, limit.torques = C[:nu], C[nu:] if len(C) > nu else np.zeros(counts.motors)
+        solve(*arguments)
+
+    return write_and_solve
