@@ -1,11 +1,13 @@
-"""The robot file. Whatever it gives overrides the model; the first four keys are required."""
+"""The robot file. What it gives overrides the model. It needs `model`, `legs`, `wheels` and `wheel_radius`."""
 
+import dataclasses
 from dataclasses import dataclass, field
 from typing import Annotated, Any
 
-from ascento_drake.files.schema import Angle, Length, Mass, NonNegative, Offset, Point, Positive, Range, Version
+from ascento_drake.files.schema import Angle, Length, Mass, NonNegative, Offset, Place, Point, Positive, Range, Version
 
 MODEL_SUFFIXES = (".urdf", ".sdf", ".xml", ".mjcf", ".xacro")
+_PER_MOTOR = ("range", "torque", "speed", "friction", "damping", "armature")
 
 AngleRange = tuple[Angle, Angle]
 Winding = Annotated[float, Range(-12.6, 12.6, "Angles are in radians, not degrees.")]
@@ -54,26 +56,29 @@ class ImuEntry:
 
 @dataclass(frozen=True)
 class RobotFile:
+    """Each `leg_` key has a twin that starts with `hip_` and means the same. `per_motor` reads whichever is given."""
+
     model: str
-    hips: tuple[str, str]  # left, right
-    wheels: tuple[str, str]
+    wheels: tuple[str, str]  # left, right
     wheel_radius: Length
+    legs: tuple[tuple[str, ...], tuple[str, ...]] | None = None  # The motors of the left leg and of the right.
+    hips: tuple[str, str] | None = None  # Short for legs with one motor each.
     version: Version = 1
     wheel_crown: Annotated[float, Range(0.0, 2.0, "Lengths are in metres, not millimetres.")] = 0.0
     loops: tuple[LoopEntry, ...] = ()
     assembly: dict[str, Angle] = field(default_factory=dict)  # Rough joint angles of a standing pose.
     springs: tuple[SpringEntry, ...] = ()
-    hip_range: AngleRange | tuple[AngleRange, AngleRange] | None = None
-    hip_torque: Torque | None = None  # N m
+    hip_range: AngleRange | tuple[AngleRange, ...] | None = None
+    hip_torque: Torque | tuple[Torque, ...] | None = None  # N m
     wheel_torque: Torque | None = None  # N m
-    hip_speed: Positive | None = None  # rad/s
+    hip_speed: Positive | tuple[Positive, ...] | None = None  # rad/s
     wheel_speed: Positive | None = None  # rad/s
     corner_speed: Corner = 0.8  # The share of their top speed up to which the motors give their full torque.
-    hip_friction: NonNegative = 0.0  # N m
+    hip_friction: NonNegative | tuple[NonNegative, ...] = 0.0  # N m
     wheel_friction: NonNegative = 0.0  # N m
-    hip_damping: NonNegative | None = None  # N m s / rad
+    hip_damping: NonNegative | tuple[NonNegative, ...] | None = None  # N m s / rad
     wheel_damping: NonNegative | None = None
-    hip_armature: Armature | None = None  # kg m^2: the rotor's inertia times the gear ratio squared
+    hip_armature: Armature | tuple[Armature, ...] | None = None  # kg m^2: the rotor's, times the gear ratio squared
     wheel_armature: Armature | None = None
     links: tuple[LinkEntry, ...] = ()
     base_mass: Mass | None = None  # kg, with all that is fixed to the base
@@ -84,3 +89,54 @@ class RobotFile:
     track: Length | None = None  # between the middles of the tyres
     passive_armature: Armature | None = None  # kg m^2, of each hinge that has no motor
     passive_damping: NonNegative | None = None  # N m s / rad
+    leg_range: AngleRange | tuple[AngleRange, ...] | None = None
+    leg_torque: Torque | tuple[Torque, ...] | None = None
+    leg_speed: Positive | tuple[Positive, ...] | None = None
+    leg_friction: NonNegative | tuple[NonNegative, ...] | None = None
+    leg_damping: NonNegative | tuple[NonNegative, ...] | None = None
+    leg_armature: Armature | tuple[Armature, ...] | None = None
+
+    @property
+    def leg_motors(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
+        """The names of the left leg's motors and of the right's."""
+        return ((self.hips[0],), (self.hips[1],)) if self.hips else self.legs or ((), ())
+
+    @property
+    def legs_key(self) -> str:
+        """The key under which this file names the legs' motors."""
+        return "hips" if self.hips else "legs"
+
+    def key(self, quantity: str) -> str:
+        """The key under which this file gives a quantity of the legs' motors, such as "torque", or would give it."""
+        return (self._given(quantity) or [f"{self.legs_key[:-1]}_{quantity}"])[0]
+
+    def per_motor(self, quantity: str) -> list[Any]:
+        """A value or None for each motor of the left leg and then of the right."""
+        values, count = self._listed(quantity), sum(map(len, self.leg_motors))
+        return [values[index % len(values)] for index in range(count)]
+
+    def with_leg_values(self, **values: Any) -> "RobotFile":
+        """A copy with other quantities of the legs' motors, such as `torque=5.0`, under the keys that it uses."""
+        return dataclasses.replace(self, **{self.key(quantity): value for quantity, value in values.items()})
+
+    def check(self, place: Place) -> None:
+        """Refuses keys that contradict each other."""
+        if self.legs and self.hips:
+            raise (place / "hips").error("says the same as 'legs'. Remove 'hips'.")
+        count = len(self.leg_motors[0])
+        for quantity in _PER_MOTOR:
+            if len(keys := self._given(quantity)) > 1:
+                raise (place / keys[1]).error(f"says the same as '{keys[0]}'. Keep one of them.")
+            if (given := len(self._listed(quantity))) not in (1, count, 2 * count) and count:
+                raise (place / keys[0]).error(
+                    f"has {given} entries. Give one, or {count} for the motors of a leg, or {2 * count} for both legs."
+                )
+
+    def _given(self, quantity: str) -> list[str]:
+        keys = f"leg_{quantity}", f"hip_{quantity}"
+        return [key for key in keys if getattr(self, key) != getattr(RobotFile, key)]
+
+    def _listed(self, quantity: str) -> tuple[Any, ...]:
+        value = getattr(self, self.key(quantity))
+        is_list = isinstance(value, tuple) and (quantity != "range" or not value or isinstance(value[0], tuple))
+        return value if is_list else (value,)

@@ -24,12 +24,16 @@ class Solid:
     def outline(self) -> Array:
         """At most 250 points whose convex hull is nearly the solid's."""
         if self.kind == "mesh":
-            points = np.asarray(self.mesh.vertices) * self.half
+            points = self.points()
             return points[np.unique([np.argmax(points @ direction) for direction in _BALL])]
         if self.kind in ("box", "ellipsoid"):
             return (_CORNERS if self.kind == "box" else _BALL) * self.half
         end = (_RING if self.kind == "cylinder" else _BALL) * self.half[0]
         return np.vstack([end + self.half[2] * _Z, end - self.half[2] * _Z])
+
+    def points(self) -> Array:
+        """A mesh's vertices, or any other solid's outline."""
+        return np.asarray(self.mesh.vertices) * self.half if self.kind == "mesh" else self.outline()
 
     def reach(self) -> float:
         """About how far it extends from its frame."""

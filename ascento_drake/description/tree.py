@@ -24,6 +24,9 @@ class Link:
     mass: float
     com: Vector
     inertia: Matrix  # about the centre of mass
+    bounds: tuple[Vector, Vector] | None = (
+        None  # The least and the greatest corner of a box around its collision shapes.
+    )
 
     def locate(self, point: Any) -> Vector:
         """A point of this link's frame, in the root link's."""
@@ -51,6 +54,7 @@ class Joint:
     drawn: float = 0.0  # The angle in the pose that the model was saved in.
     servo_range: tuple[float, float] | None = None  # The angles that its position servo may be sent to.
     tyre_offset: float | None = None  # Of a wheel whose shapes show a tyre: from `origin` to its middle, along `axis`.
+    follows: str = ""  # The joint that it is coupled to, as by a belt or a mimic tag.
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """MJCF. Drake's parser drops its springs, `ref` and constraints between sites, so it is read here."""
 
+import itertools
 from collections.abc import Iterator
 from pathlib import PurePosixPath
 
@@ -62,6 +63,9 @@ class _Reader:
             if any(self._on_robot(node, "site", "joint") for node in tendon.all("site", "joint")):
                 sentence = "Tendons are not read: {}. Give springs under 'springs'."
                 self._parts.note(sentence, tendon.get("name", tendon.tag))
+            if any(node.get("tendon") == tendon.get("name", "") for node in actuators):  # A motor drives it as a belt.
+                for leader, follower in itertools.pairwise(tendon.all("joint")):
+                    self._parts.change_joint(follower.get("joint", ""), follows=leader.get("joint", ""))
         if (total := self._settings.compiler.number("settotalmass", -1.0)) > 0:
             for unknown in self._parts.unweighed[:1]:
                 raise InputError(f"{unknown.problem} Mend that, or remove settotalmass, which needs every mass.")
@@ -75,7 +79,7 @@ class _Reader:
             raise self._root.error("has no <body> in its <worldbody>. Give the file that holds the robot.")
         robot = max(things, key=lambda placed: self._parts.roles.likeness(placed[0]))
         attached = [node for node, _, _ in things if node.tag == "attach"]
-        if attached and self._parts.roles.hips and not self._parts.roles.likeness(robot[0])[0]:
+        if attached and self._parts.roles.motors and not self._parts.roles.likeness(robot[0])[0]:
             raise _unread(attached[0])
         if robot[0].tag != "body":
             raise _unread(robot[0])
@@ -235,6 +239,8 @@ class _Reader:
                 continue  # It holds scenery, or ties the robot to it.
             if node.tag in ("joint", "tendon"):
                 self._parts.note("Equalities of type {} are not read. A leg's joints follow from its loop.", node.tag)
+                if node.get("active") != "false":
+                    self._parts.change_joint(node.get("joint1", ""), follows=node.get("joint2", ""))
                 continue
             ends = {node.get(key) for key in ("site1", "site2", "body1", "body2")} - {None}
             on_robot = len(ends) == 2 and ends <= self._sites.keys() | self._drawn.keys()

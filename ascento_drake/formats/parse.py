@@ -31,12 +31,13 @@ def parse_model(path: Path, file: RobotFile | None = None) -> Parsed:
 
 def _roles(file: RobotFile) -> Roles:
     sprung = [spring.joint for spring in file.springs]
-    return Roles(*(frozenset(map(fold, names)) for names in (file.hips, file.wheels, sprung)))
+    return Roles(*(frozenset(map(fold, names)) for names in (*file.leg_motors, file.wheels, sprung)))
 
 
 def _check_code_page(root: Node, parts: Parts, file: RobotFile) -> None:
     """A name in an undeclared code page serves within the model, but the robot file cannot refer to it."""
-    named = [*file.hips, *file.wheels, *file.assembly, *(spring.joint for spring in file.springs), file.imu.link or ""]
+    named = [*file.leg_motors[0], *file.leg_motors[1], *file.wheels, *file.assembly, file.imu.link or ""]
+    named += [spring.joint for spring in file.springs]
     named += [entry.link for entry in file.links] + [end for k in file.loops for end in (k.link, k.other_link)]
     known = [*parts.links, *parts.edges]
     missing = [name for name in named if not name.isascii() and fold(name) not in map(fold, known)]

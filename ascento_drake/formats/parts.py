@@ -60,16 +60,21 @@ class Bushing:
 class Roles:
     """The joints that the robot file names, as `fold` gives their names."""
 
-    hips: frozenset[str] = frozenset()
+    left: frozenset[str] = frozenset()  # The legs' motors.
+    right: frozenset[str] = frozenset()
     wheels: frozenset[str] = frozenset()
     sprung: frozenset[str] = frozenset()
 
+    @property
+    def motors(self) -> frozenset[str]:
+        return self.left | self.right | self.wheels
+
     def is_motor(self, joint: str) -> bool:
-        return fold(joint) in self.hips or fold(joint) in self.wheels
+        return fold(joint) in self.motors
 
     def likeness(self, candidate: Node) -> tuple[int, int]:
         """Ranks the things in a scene. The robot has the most motors, or else the most joints."""
-        motors = {fold(name.rpartition("::")[2]) for name in self.hips | self.wheels}
+        motors = {fold(name.rpartition("::")[2]) for name in self.motors}
         joints = [fold(joint.get("name", "")) for joint in candidate.iter("joint")]
         return len(motors.intersection(joints)), len(joints)
 
@@ -165,7 +170,7 @@ class Parts:
 
     def note_friction(self, joint: str, friction: float) -> None:
         if friction:
-            self.note("Dry friction in {} is not read. For motors, give hip_friction and wheel_friction.", joint)
+            self.note("Dry friction in {} is not read. For motors, give leg_friction and wheel_friction.", joint)
 
 
 def names_an_imu(name: str) -> bool:

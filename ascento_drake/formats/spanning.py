@@ -30,7 +30,7 @@ class _Groups:
 
 
 def span(parts: Parts) -> Parsed:
-    """The hips tell which link is the base. No loop is cut at a motor, nor if it can be helped at a spring."""
+    """The legs' motors tell which link is the base. No loop is cut at a motor, nor if it can be helped at a spring."""
     if not parts.links:
         raise InputError(f"{parts.path}: has no links. Give the file that holds the robot.")
     edges, groups, rigid = list(parts.edges.values()), _Groups(parts.links), _Groups(parts.links)
@@ -56,7 +56,7 @@ def span(parts: Parts) -> Parsed:
             f"{parts.path}: the motor '{motor.name}' cannot turn: fixed joints or other motors also join "
             f"'{motor.parent}' to '{motor.child}'. Remove one of those, or name another joint."
         )
-    root = _root(parts, rigid, groups, [edge.joint for edge in edges if fold(edge.joint.name) in roles.hips])
+    root = _root(parts, rigid, groups)
     floating = [edge for edge in kept if edge.joint.kind == "floating" and rigid.of[edge.joint.child] == rigid.of[root]]
     X, joints = _walk(root, [edge for edge in kept if edge not in floating])
     scenery = {groups.of[link] for link in parts.anchored & parts.links.keys()} | {groups.of[root]}
@@ -85,11 +85,14 @@ def span(parts: Parts) -> Parsed:
     return Parsed(Tree(root, links, joints, tuple(loops)), geometry, parts.notices(), unweighed)
 
 
-def _root(parts: Parts, rigid: _Groups, groups: _Groups, hips: list[Joint]) -> str:
+def _root(parts: Parts, rigid: _Groups, groups: _Groups) -> str:
     """The model's root link if it is part of the base, else the base's topmost link."""
     joints = [edge.joint for edge in parts.edges.values()]
-    shared = set.intersection(*({rigid.of[j.parent], rigid.of[j.child]} for j in hips)) if len(hips) > 1 else set()
-    if len(shared) == 1:
+    left, right = (
+        {rigid.of[link] for j in joints if fold(j.name) in motors for link in (j.parent, j.child)}
+        for motors in (parts.roles.left, parts.roles.right)
+    )
+    if len(shared := left & right) == 1:
         names = [name for name in parts.links if rigid.of[name] in shared]
     else:
         largest = max(groups.of.values(), key=list(groups.of.values()).count)

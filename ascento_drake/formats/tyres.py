@@ -9,7 +9,8 @@ from ascento_drake.description.transforms import apply
 from ascento_drake.description.tree import Geometry, Joint, Parsed
 from ascento_drake.files.schema import Place
 from ascento_drake.jit.records import Array
-from ascento_drake.legs.finding import chain, motors
+from ascento_drake.legs.finding import motors
+from ascento_drake.legs.rings import chain
 from ascento_drake.robot.sanity import size_of, sound_shapes
 
 _LIKE_THE_WHEEL = 0.25  # A tyre's radius is within this share of `wheel_radius`.
@@ -32,7 +33,7 @@ def measure_tyres(parsed: Parsed, file: RobotFile, place: Place, in_model: Place
 
 def _tread_middle(shapes: list[Geometry], wheel: Joint, radius: float) -> float | None:
     """Along the axle, to a micrometre. Hubs, shafts and motors are too small to count."""
-    profiles = [_profile(shape, wheel) for shape in shapes]
+    profiles = [profile(shape, wheel) for shape in shapes]
     tyres = [points for points in profiles if abs(points[1].max() - radius) < _LIKE_THE_WHEEL * radius]
     if not tyres:
         return None
@@ -41,9 +42,7 @@ def _tread_middle(shapes: list[Geometry], wheel: Joint, radius: float) -> float 
     return round(0.5 * float(tread.min() + tread.max()), 6)
 
 
-def _profile(shape: Geometry, wheel: Joint) -> Array:
+def profile(shape: Geometry, wheel: Joint) -> Array:
     """Two rows: how far the shape's points are along the axle, and how far from it."""
-    solid = shape.solid
-    points = np.asarray(solid.mesh.vertices) * solid.half if solid.kind == "mesh" else solid.outline()
-    arms = apply(shape.pose, points) - wheel.origin
+    arms = apply(shape.pose, shape.solid.points()) - wheel.origin
     return np.array([arms @ wheel.axis, np.linalg.norm(np.cross(arms, wheel.axis), axis=1)])

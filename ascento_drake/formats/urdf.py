@@ -117,6 +117,7 @@ def _read_joint(node: Node, parts: Parts) -> Element:
     parts.note_friction(name, node.child("dynamics").number("friction", 0.0))
     if node.all("mimic"):
         parts.note("<mimic> is not read, in {}. A leg's joints follow from its loop.", name)
+        parts.change_joint(name, follows=node.child("mimic").get("joint", ""))
     bare = Element("joint", name=name, type="continuous" if joint.kind == "revolute" else "fixed")
     SubElement(bare, "parent", link=joint.parent)
     SubElement(bare, "child", link=joint.child)

@@ -1,149 +1,154 @@
-"""Finds each leg's four-bar in a tree, wherever its loop is cut, and names the legs that are something else."""
+"""Finds each leg's hinges and loops in a tree, wherever the loops are cut, and checks that its motors control it."""
 
-import dataclasses
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ascento_drake.description.file import RobotFile
-from ascento_drake.description.tree import Joint, Loop, Tree, Vector, vector
+from ascento_drake.description.tree import Joint, Tree, Vector, vector
+from ascento_drake.dynamics.sizes import LARGEST, Counts
 from ascento_drake.errors import InputError
 from ascento_drake.files.schema import Place, choose
+from ascento_drake.legs.rings import MAX_SKEW, Ring, chain, rings_of, skew
 
 SIDES = ("left", "right")
-MAX_SKEW = 0.09  # rad: axes that should be parallel may differ by this much
-_SAME_HINGE = 1e-3  # m
-_DUMMY = 5e-4  # Of the robot's mass.
-_ONLY = "Only four-bar legs with one motor each can be controlled."
+_HINGES_ONLY = "Only legs made of hinges can be controlled."
+
+
+class MotorsDoNotFit(InputError):
+    """The robot file names other motors or loops than a leg needs, so a guess at them may help."""
 
 
 @dataclass(frozen=True)
 class Leg:
-    joints: tuple[Joint, Joint, Joint, Joint]  # Those whose children are thigh, shank, rod and wheel.
-    loop: Loop
+    """A leg as the tree has it."""
+
+    joints: tuple[Joint, ...]  # In the order of the model's bodies. The wheel's is the last.
+    motors: tuple[Joint, ...]  # In the order of the robot file, without the wheel's.
+    rings: tuple[Ring, ...]
     hub: Vector  # Roughly.
     spacer: float = 0.0  # m: how much farther out its tyre is than the model has it.
 
+    @property
+    def counts(self) -> Counts:
+        return Counts(len(self.motors), len(self.rings))
 
-def chain(tree: Tree, link: str) -> list[Joint]:
-    """The joints that can move on the way from the root to a link."""
-    by_child = {joint.child: joint for joint in tree.joints.values()}
-    joints = []
-    while link in by_child:
-        joints.append(by_child.pop(link))
-        link = joints[-1].parent
-    return [joint for joint in reversed(joints) if joint.kind != "fixed"]
+    @property
+    def passive(self) -> list[Joint]:
+        return [joint for joint in self.joints[:-1] if joint not in self.motors]
 
 
-def motors(tree: Tree, names: tuple[str, str], place: Place) -> list[Joint]:
+def motors(tree: Tree, names: Sequence[str], place: Place) -> list[Joint]:
+    """The hinges that these names mean."""
     hinges = [name for name, joint in tree.joints.items() if joint.kind == "revolute"]
     for name in names:
         if name in tree.joints and name not in hinges:
-            raise place.error(f"'{name}' is a {tree.joints[name].kind} joint, not a revolute one. {_ONLY}")
+            raise place.error(f"'{name}' is a {tree.joints[name].kind} joint, not a revolute one. {_HINGES_ONLY}")
     return [tree.joints[choose(name, hinges, place, "revolute joint")] for name in names]
 
 
+def quoted(joints: Sequence[Joint]) -> str:
+    """Their names, for a sentence."""
+    names = [f"'{joint.name}'" for joint in joints]
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def leg_joints(path: Sequence[Joint], rings: Sequence[Ring]) -> list[Joint]:
+    """A leg's joints but the wheel's: those on the `path` to it before any loop, around each loop, and the rest."""
+    around = {joint.name: joint for ring in rings for joint in ring.joints}
+    first = next((index for index, joint in enumerate(path) if joint.name in around), len(path))
+    return [*path[:first], *around.values(), *(joint for joint in path[first:] if joint.name not in around)]
+
+
 def find_legs(tree: Tree, file: RobotFile, place: Place) -> tuple[Leg, Leg]:
-    hips, wheels = (motors(tree, getattr(file, key), place / key) for key in ("hips", "wheels"))
-    if len({joint.name for joint in hips + wheels}) < 4:
-        raise place.error("hips and wheels must name four different joints, each pair as [left, right].")
-    legs = []
-    for hip, wheel in zip(hips, wheels, strict=True):
-        if len(above := chain(tree, hip.child)) != 1:
-            raise (place / "hips").error(
-                f"'{hip.name}' is not on the base: '{above[0].name}' lies between. Name the motor joints on the "
-                f"base. If both are motors, this is a serial leg. {_ONLY}"
-            )
-        loops = _through(tree, hip)
-        if not loops:
-            raise _no_loop(tree, hip, wheel, place / "loops")
-        legs.append(_leg(tree, loops, hip, wheel, place))
-    if {joint.name for joint in legs[0].joints} & {joint.name for joint in legs[1].joints}:
-        raise (place / "hips").error("both are in the same linkage. Name one motor of each leg, as [left, right].")
-    return legs[0], legs[1]
+    """Raises `MotorsDoNotFit` for a mistake in the robot file's motors or loops, and `InputError` for any other."""
+    if not all(file.leg_motors):
+        raise _misfit(
+            place, "the key 'legs' is missing or empty. It lists the motors of the left leg and of the right."
+        )
+    named = [motors(tree, names, place / file.legs_key) for names in file.leg_motors]
+    wheels = motors(tree, file.wheels, place / "wheels")
+    every = [joint.name for joint in (*named[0], *named[1], *wheels)]
+    if twice := [name for name in every if every.count(name) > 1]:
+        problem = f"'{twice[0]}' is named twice in {file.legs_key} and wheels. Name each once, as [left, right]."
+        raise _misfit(place, problem)
+    paths = [chain(tree, wheel.parent) for wheel in wheels]
+    if shared := [joint for joint in paths[0] if joint in paths[1]]:
+        raise _misfit(place / "wheels", f"both hang on {quoted(shared)}. Each leg must start at the base.")
+    for side, (path, own) in enumerate(zip(paths, named, strict=True)):
+        if not {*own} & {*path} and {*named[1 - side]} & {*path}:
+            problem = f"'{wheels[side].name}' is not on the leg of {quoted(own)}. Give both pairs as [left, right]."
+            raise _misfit(place / "wheels", problem)
+    left, right = (_leg(tree, *parts, place, file.legs_key) for parts in zip(named, wheels, paths, strict=True))
+    if {joint.name for joint in left.joints} & {joint.name for joint in right.joints}:
+        raise (place / "loops").error("a loop joins the two legs. Each must move by itself, so remove that loop.")
+    if left.counts != right.counts:
+        built = " and ".join(f"{len(leg.motors)} motors with {len(leg.rings)} loops" for leg in (left, right))
+        raise _misfit(place / file.legs_key, f"the legs have {built}. Both must be built alike.")
+    return left, right
 
 
-def _through(tree: Tree, hip: Joint) -> list[Loop]:
-    """The loops with an end that the hip moves, turned so that this end comes first."""
-    both_ways = [*tree.loops, *(loop.turned() for loop in tree.loops)]
-    return [loop for loop in both_ways if hip in chain(tree, loop.link)]
+def _misfit(place: Place, problem: str) -> MotorsDoNotFit:
+    return MotorsDoNotFit(str(place.error(problem)))
 
 
-def apart(a: Vector, b: Vector, axis: Vector) -> bool:
-    """Whether two points lie on different lines along an axis."""
-    return bool(np.linalg.norm(np.cross(np.subtract(a, b), axis)) > _SAME_HINGE)
-
-
-def _side(tree: Tree, link: str, point: Vector, hip: Joint) -> list[Joint]:
-    """The joints from the base to one end of a cut, but for those that only repeat the cut hinge."""
-    joints = chain(tree, link)
-    while len(joints) > 1 and joints[-1].kind in ("revolute", "ball") and not apart(joints[-1].origin, point, hip.axis):
-        joints.pop()
-    return joints
-
-
-def _no_loop(tree: Tree, hip: Joint, wheel: Joint, place: Place) -> InputError:
-    """Tells a linkage that was left open from a leg that has none, by the joints on the way to no wheel."""
-    parents, mass = {joint.parent for joint in tree.joints.values()}, sum(link.mass for link in tree.links.values())
-    dummies = {name for name, link in tree.links.items() if name not in parents and link.mass < _DUMMY * mass}
-    hinges = [joint for joint in tree.joints.values() if joint.kind == "revolute"]
-    if len(with_mass := [joint for joint in hinges if joint.child not in dummies]) >= 8:
-        hinges = with_mass  # The others only mark where a loop is cut.
-    per_leg = sum(np.linalg.norm(np.cross(joint.axis, hip.axis)) < MAX_SKEW for joint in hinges) // 2 - 1
-    mend = "give the hinge that the model leaves out: {link: A, point: [x, y, z], other_link: B}, for each leg."
-    if per_leg == 3:
-        return place.error(f"no loop passes through '{hip.name}'. If its leg is a four-bar, {mend}")
-    names = ", ".join(joint.name for joint in chain(tree, wheel.child))
-    kind = f"a serial leg ({names})" if per_leg < 3 else "an open five-bar leg, or another with several motors"
-    return place.error(f"no loop passes through '{hip.name}': this is {kind}. {_ONLY} If it is one, {mend}")
-
-
-def _ring(tree: Tree, loop: Loop, hip: Joint, place: Place) -> list[Joint]:
-    """From the hip, around the loop, back to the base."""
-    near, far = _side(tree, loop.link, loop.point, hip), _side(tree, loop.other_link, loop.other_point, hip)
-    ring, names = near + far[::-1], ", ".join(dict.fromkeys(joint.name for joint in near + far))
-    if hip in far:
-        kind = "does not return to the base: this is a serial leg with a linkage to its knee"
-    elif sliding := [joint for joint in ring if joint.kind not in ("revolute", "ball")]:
-        kind = f"has the {sliding[0].kind} joint '{sliding[0].name}': this is not a linkage of hinges"
-    elif len(ring) == 4:
-        kind = "has five hinges: this is a five-bar leg, with two motors"
-    elif len(ring) != 3:
-        kind = f"has {len(ring) + 1} hinges: this is {'rigid' if len(ring) < 3 else 'a leg with several motors'}"
-    else:
-        return [dataclasses.replace(j, kind="revolute", axis=hip.axis) if j.kind == "ball" else j for j in ring]
-    raise place.error(f"the loop through {names} {kind}. {_ONLY}")
-
-
-def _leg(tree: Tree, loops: list[Loop], hip: Joint, wheel: Joint, place: Place) -> Leg:
-    ring = _ring(tree, loops[0], hip, place / "loops")
-    names = [joint.name for joint in ring]
-    for loop in loops[1:]:  # Two balls on one axis make a hinge.
-        if [j.name for j in _ring(tree, loop, hip, place / "loops")] != names or apart(
-            loop.point, loops[0].point, _line_between(loop, loops[0], hip)
-        ):
-            raise (place / "loops").error(f"two different loops pass through '{hip.name}'. Keep one. {_ONLY}")
-    carriers = chain(tree, wheel.parent)
-    if wheel.name in names or not carriers or carriers[-1].name not in names:
-        beyond = carriers and carriers[0].name in names and wheel.name not in names
-        problem = f"hangs on a further joint, '{carriers[-1].name}'. {_ONLY}" if beyond else ""
-        problem = problem or f"is not a wheel on the linkage of '{hip.name}'. Give both pairs as [left, right]."
-        raise (place / "wheels").error(f"'{wheel.name}' {problem}")
-    for joint in (*ring, wheel):
-        if (sine := float(np.linalg.norm(np.cross(joint.axis, hip.axis)))) > MAX_SKEW:
-            raise place.error(
-                f"the axis of '{joint.name}' is {np.degrees(np.arcsin(min(sine, 1.0))):.0f} degrees off that of "
-                f"'{hip.name}'. A leg's axes must be parallel, within 5 degrees. Mend the model."
-            )
+def _leg(tree: Tree, named: list[Joint], wheel: Joint, path: list[Joint], place: Place, key: str) -> Leg:
+    rings = rings_of(tree, [*path, *named], [joint.name for joint in named])
+    joints = leg_joints(path, rings)
+    check_hinges(joints, rings, wheel, place)
+    in_loops = {name for ring in rings for name in ring.names}
+    for joint in named:
+        if joint.follows and joint.name not in in_loops:
+            raise coupled(joint, place / key)
+    if stray := [joint for joint in named if joint not in joints]:
+        raise _misfit(place / key, f"neither a loop nor the way to '{wheel.name}' passes through {quoted(stray)}.")
+    if loose := [joint for joint in joints if joint not in named and joint.name not in in_loops]:
+        raise _misfit(place / key, f"no motor and no loop holds {quoted(loose)}, on the way to '{wheel.name}'.")
+    freedoms = len(joints) - 2 * len(rings)
+    if freedoms != len(named):
+        problem = f"the leg of '{wheel.name}' moves in {freedoms} ways and needs as many motors, not {len(named)}."
+        raise _misfit(place / key, problem)
+    for ring in rings:
+        if sum(joint not in named for joint in ring.joints) < 2:
+            raise _misfit(place / key, f"the motors in the loop through {quoted(ring.joints)} lock each other.")
+    if freedoms > LARGEST.leg_motors:
+        raise (place / key).error(f"a leg has {freedoms} motors. At most {LARGEST.leg_motors} can be controlled.")
     rim = tree.links[wheel.child]
     hub = rim.com if rim.mass else wheel.origin
     if wheel.tyre_offset is not None:
         hub = vector(wheel.origin + wheel.tyre_offset * np.array(wheel.axis))
-    return Leg((ring[0], ring[1], ring[2], wheel), loops[0], hub)
+    return Leg((*joints, wheel), tuple(named), tuple(rings), hub)
 
 
-def _line_between(loop: Loop, other: Loop, hip: Joint) -> Vector:
-    """The line through two balls if it may pass for parallel to the hip's axis, else that axis."""
-    line = np.subtract(loop.point, other.point)
-    x, y, z = line / (np.linalg.norm(line) or 1.0)
-    return (x, y, z) if np.linalg.norm(np.cross((x, y, z), hip.axis)) < MAX_SKEW else hip.axis
+def coupled(joint: Joint, place: Place) -> InputError:
+    """The refusal of a joint that follows another one."""
+    return place.error(
+        f"'{joint.name}' is coupled to '{joint.follows}', as by a belt, a gear or a mimic tag. Such a leg cannot be "
+        "controlled: each of its hinges must have a motor of its own, or be part of a loop of links."
+    )
+
+
+def check_hinges(joints: list[Joint], rings: list[Ring], wheel: Joint, place: Place) -> None:
+    """Refuses a leg that no choice of motors can control."""
+    for joint in joints:
+        if joint.kind != "revolute":
+            raise place.error(f"the leg of '{wheel.name}' has the {joint.kind} joint '{joint.name}'. {_HINGES_ONLY}")
+    for index, ring in enumerate(rings):
+        where, through = place / "loops", ", ".join(ring.names)
+        if wheel.name in ring.names:
+            raise where.error(f"a loop passes through the wheel '{wheel.name}', off its axle. Check the loop's points.")
+        if len(ring.joints) < 3:
+            raise where.error(f"the loop through {through} has too few hinges to move. Check its links and points.")
+        if any({*ring.names} == {*other.names} for other in rings[:index]):
+            raise where.error(f"two different loops pass through {through}. Keep one.")
+    if len(rings) > LARGEST.leg_loops:
+        raise (place / "loops").error(f"a leg has {len(rings)} loops. At most {LARGEST.leg_loops} can be controlled.")
+    around = [joint for ring in rings for joint in ring.joints]
+    for joint in around + [wheel] * (bool(around) and joints[-1] in around):
+        if (sine := skew(joint.axis, rings[0].axis)) > MAX_SKEW:
+            first = next(other for other in around if other.axis == rings[0].axis)
+            raise place.error(
+                f"the axis of '{joint.name}' is {np.degrees(np.arcsin(min(sine, 1.0))):.0f} degrees off that of "
+                f"'{first.name}'. A linkage's axes must be parallel, within 5 degrees. Mend the model."
+            )

@@ -8,15 +8,16 @@ import numpy as np
 from ascento_drake.description.transforms import pose
 from ascento_drake.description.tree import Joint, Loop, Parsed, Tree, Vector, vector
 from ascento_drake.files.schema import Place
-from ascento_drake.legs.finding import apart, chain
+from ascento_drake.legs.rings import apart, chain
 
 
-def recut(parsed: Parsed, hips: Collection[str], wheels: Collection[str], place: Place) -> Parsed:
+def recut(parsed: Parsed, motors: Collection[str], wheels: Collection[str], place: Place) -> Parsed:
+    """The same mechanism, with each wheel a leaf of the tree and each spring on one of its joints."""
     for wheel in wheels:
         parsed = dataclasses.replace(parsed, tree=_off_the_wheel(parsed.tree, parsed.tree.joints[wheel]))
     for index in range(len(parsed.tree.loops)):
         if parsed.tree.loops[index].stiffness:
-            parsed = _moved(parsed, parsed.tree.loops[index], hips, place)
+            parsed = _moved(parsed, parsed.tree.loops[index], motors, place)
     return parsed
 
 
@@ -41,15 +42,15 @@ def _off_the_wheel(tree: Tree, wheel: Joint) -> Tree:
     return Tree(tree.root, tree.links, joints, loops)
 
 
-def _moved(parsed: Parsed, loop: Loop, hips: Collection[str], place: Place) -> Parsed:
+def _moved(parsed: Parsed, loop: Loop, motors: Collection[str], place: Place) -> Parsed:
     """The links beyond the new cut hang on the sprung hinge instead, shifted so that it is closed at zero."""
     tree = parsed.tree
     ring = chain(tree, loop.link) + chain(tree, loop.other_link)
-    hip = next((joint for joint in ring if joint.name in hips), None)
-    free = [joint for joint in ring if joint.name not in hips and not joint.stiffness and ring.count(joint) == 1]
+    hip = next((joint for joint in ring if joint.name in motors and ring.count(joint) == 1), None)
+    free = [joint for joint in ring if joint.name not in motors and not joint.stiffness and ring.count(joint) == 1]
     if hip is None or not free:
         raise place.error(
-            f"the spring between '{loop.link}' and '{loop.other_link}' must be in a hip's loop, and another "
+            f"the spring between '{loop.link}' and '{loop.other_link}' must be in a motor's loop, and another "
             "passive hinge of that loop must have none. Remove one."
         )
     cut, axis, stiffness, rest = free[-1], np.array(loop.axis or hip.axis), loop.stiffness, loop.rest_angle
@@ -70,7 +71,15 @@ def _moved(parsed: Parsed, loop: Loop, hips: Collection[str], place: Place) -> P
     hinge = Joint(f"{loop.link} to {loop.other_link}", loop.link, loop.other_link, "revolute", loop.point, vector(axis))
     joints[hinge.name] = dataclasses.replace(hinge, stiffness=stiffness, rest_angle=rest)
     opened = Loop(cut.parent, cut.origin, cut.child, vector(cut.origin + shift), cut.name)
-    loops = tuple(opened if {old.link, old.other_link} == {loop.link, loop.other_link} else old for old in tree.loops)
+
+    def carried(old: Loop) -> Loop:
+        point, other = (
+            np.add(p, shift * (k in beyond)) for k, p in ((old.link, old.point), (old.other_link, old.other_point))
+        )
+        return dataclasses.replace(old, point=vector(point), other_point=vector(other))
+
+    ends = {loop.link, loop.other_link}
+    loops = tuple(opened if {old.link, old.other_link} == ends else carried(old) for old in tree.loops)
     geometry = [dataclasses.replace(g, pose=pose(shift) @ g.pose) if g.link in beyond else g for g in parsed.geometry]
     lost = [f"A loop is cut at {cut.name}, so the damping and limits there are not used."]
     notices = parsed.notices + tuple(lost if cut.damping or cut.lower is not None else ())

@@ -5,7 +5,7 @@ import numpy as np
 from ascento_drake.description.solids import Solid, sphere, tube
 from ascento_drake.description.transforms import pose, z_onto
 from ascento_drake.description.tree import GREY, Colour
-from ascento_drake.dynamics.model import BASE, BODIES, JOINTS, WHEELS
+from ascento_drake.dynamics.model import BASE
 from ascento_drake.jit.records import Array
 from ascento_drake.legs.stroke import poses
 from ascento_drake.robot.robot import Robot
@@ -34,7 +34,7 @@ def appearance(robot: Robot) -> list[Placed]:
 
 def hull(robot: Robot) -> list[Placed]:
     """What can touch the ground besides the wheels. A base without collision shapes gets a box."""
-    shapes = [shape for shape in _given(robot, False) if shape[0] not in WHEELS]
+    shapes = [shape for shape in _given(robot, False) if shape[0] not in robot.model.wheel]
     if not any(shape[0] == BASE for shape in shapes):
         shapes.append((BASE, *_base_box(robot), None))
     return shapes
@@ -52,10 +52,10 @@ def _base_box(robot: Robot) -> tuple[Array, Solid]:
 def _plain(robot: Robot) -> list[Placed]:
     """A box, a bar between each two hinges of a link, and discs."""
     model, r = robot.model, robot.wheel_radius
-    origins, thickness = poses(model, np.zeros((1, JOINTS))).origins[0], 0.025 * robot.standing_height
+    origins, thickness = poses(model, np.zeros((1, model.joints))).origins[0], 0.025 * robot.standing_height
     shapes: list[Placed] = [(BASE, *_base_box(robot), GREY)]
-    ends = [(model.parent[body], origins[body]) for body in range(1, BODIES)]
-    ends += [(k, origins[k] + p) for k, p in zip(model.loop_body.ravel(), model.loop_point.reshape(4, 3), strict=True)]
+    ends = [(model.parent[body], origins[body]) for body in range(1, model.bodies)]
+    ends += [(k, origins[k] + p) for k, p in zip(model.loop_body.ravel(), model.loop_point.reshape(-1, 3), strict=True)]
     for body, end in ends:
         start = model.com[BASE] if body == BASE else origins[body]
         if (length := float(np.linalg.norm(end - start))) > thickness:
@@ -63,7 +63,7 @@ def _plain(robot: Robot) -> list[Placed]:
                 (body, pose((start + end) / 2, z_onto(end - start)), tube("capsule", thickness, length), GREY)
             )
         shapes.append((body, pose(end), sphere(1.5 * thickness), _DARK))
-    for body in WHEELS:
+    for body in model.wheel:
         X = pose(origins[body], z_onto(model.axis[body]))
         shapes += [
             (body, X, tube("cylinder", r, 0.3 * r), _DARK),

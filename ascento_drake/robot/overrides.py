@@ -9,12 +9,14 @@ from ascento_drake.description.file import LinkEntry, LoopEntry, RobotFile
 from ascento_drake.description.solids import tensor
 from ascento_drake.description.tree import Joint, Link, Loop, Tree, matrix
 from ascento_drake.files.schema import Place, choose
-from ascento_drake.legs.assembly import has_stops
-from ascento_drake.legs.finding import chain, motors
-from ascento_drake.robot.sanity import LEAST_HIP_RANGE
+from ascento_drake.legs.finding import motors
+from ascento_drake.legs.limits import allowed, has_stops
+from ascento_drake.legs.rings import chain
+from ascento_drake.robot.sanity import LEAST_MOTOR_RANGE
 
 
 def override(tree: Tree, file: RobotFile, place: Place) -> Tree:
+    """The loops that the file gives for a leg replace all of the model's for that leg."""
     joints, links = dict(tree.joints), dict(tree.links)
     hinges = [name for name, joint in joints.items() if joint.kind in ("revolute", "ball")]
 
@@ -22,45 +24,45 @@ def override(tree: Tree, file: RobotFile, place: Place) -> Tree:
         name = choose(name, hinges, key, "revolute joint")
         joints[name] = dataclasses.replace(joints[name], **{k: v for k, v in values.items() if v is not None})
 
-    hips, wheels = ([j.name for j in motors(tree, getattr(file, key), place / key)] for key in ("hips", "wheels"))
-    for name in set(hinges) - {*hips, *wheels}:
+    legs = [[joint.name for joint in motors(tree, names, place / file.legs_key)] for names in file.leg_motors]
+    wheels = [joint.name for joint in motors(tree, file.wheels, place / "wheels")]
+    for name in set(hinges) - {*legs[0], *legs[1], *wheels}:
         change(name, place, armature=file.passive_armature, damping=file.passive_damping)
     for index, spring in enumerate(file.springs):
         values = {key: value for key, value in vars(spring).items() if key != "joint"}
         change(spring.joint, place / "springs" / index / "joint", **values)
-    for side, (hip, wheel) in enumerate(zip(hips, wheels, strict=True)):
-        change(hip, place / "hips", effort=file.hip_torque, armature=file.hip_armature, damping=file.hip_damping)
-        change(hip, place / "hips", speed=file.hip_speed)
+    for wheel in wheels:
         change(wheel, place / "wheels", effort=file.wheel_torque, armature=file.wheel_armature)
         change(wheel, place / "wheels", speed=file.wheel_speed, damping=file.wheel_damping)
-        if file.hip_range is not None:
-            lower, upper = np.broadcast_to(file.hip_range, (2, 2))[side]
-            if lower >= upper:
-                raise (place / "hip_range").error("must be [lower, upper] with lower below upper.")
-            joints[hip] = dataclasses.replace(joints[hip], lower=float(lower), upper=float(upper), servo_range=None)
-        joints[hip] = _within_servo(joints[hip], place / "hip_range")
+    columns = map(file.per_motor, ("torque", "speed", "damping", "armature", "range"))
+    for name, effort, speed, damping, armature, ends in zip(legs[0] + legs[1], *columns, strict=True):
+        change(name, place / file.legs_key, effort=effort, speed=speed, damping=damping, armature=armature)
+        if ends is not None:
+            if ends[0] >= ends[1]:
+                raise (place / file.key("range")).error("must be [lower, upper] with lower below upper.")
+            joints[name] = dataclasses.replace(joints[name], lower=ends[0], upper=ends[1], servo_range=None)
+        joints[name] = _within_servo(joints[name], len(legs[0]), place / file.key("range"))
     for index, entry in enumerate(file.links):
         name = choose(entry.link, links, place / "links" / index / "link", "link")
         links[name] = _changed(links[name], entry)
     given = [_loop(tree, entry, place / "loops" / index) for index, entry in enumerate(file.loops)]
-    closed = {hip for loop in given for hip in hips if _moves(tree, hip, loop)}
-    kept = [loop for loop in tree.loops if not any(_moves(tree, hip, loop) for hip in closed)]
+    closed = [name for leg in legs if any(_moves(tree, n, k) for n in leg for k in given) for name in leg]
+    kept = [loop for loop in tree.loops if not any(_moves(tree, name, loop) for name in closed)]
     return Tree(tree.root, links, joints, (*given, *kept))
 
 
-def _within_servo(hip: Joint, place: Place) -> Joint:
+def _within_servo(motor: Joint, leg_motors: int, place: Place) -> Joint:
     """A servo's range stands in for end stops that the model lacks. Real stops stay, since a rig is zeroed at them."""
-    if hip.servo_range is None:
-        return hip
-    lower = max(hip.servo_range[0], -np.inf if hip.lower is None else hip.lower)
-    upper = min(hip.servo_range[1], np.inf if hip.upper is None else hip.upper)
-    if upper - lower < LEAST_HIP_RANGE:
+    if motor.servo_range is None:
+        return motor
+    lower, upper = allowed(motor)
+    if upper - lower < LEAST_MOTOR_RANGE:
+        moves = f"the model's servo moves '{motor.name}' from {motor.servo_range[0]:.4g} to {motor.servo_range[1]:.4g}"
         raise place.error(
-            f"the model's servo moves '{hip.name}' from {hip.servo_range[0]:.4g} to {hip.servo_range[1]:.4g} rad, "
-            "which leaves it no room within the joint's limits. Mend the model, or add 'hip_range'."
+            f"{moves} rad, which leaves it no room within the joint's limits. Mend the model, or add '{place.key}'."
         )
-    stopped = dataclasses.replace(hip, lower=lower, upper=upper)
-    return stopped if has_stops(stopped) and not has_stops(hip) else hip
+    stopped = dataclasses.replace(motor, lower=lower, upper=upper)
+    return stopped if has_stops(stopped, leg_motors) and not has_stops(motor, leg_motors) else motor
 
 
 def _moves(tree: Tree, joint: str, loop: Loop) -> bool:

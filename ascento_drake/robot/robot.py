@@ -10,12 +10,15 @@ import numpy as np
 
 from ascento_drake.description.file import RobotFile
 from ascento_drake.description.settings import ControlSettings, overlay
-from ascento_drake.description.solids import lump
 from ascento_drake.description.tree import Parsed
-from ascento_drake.dynamics.model import BODIES, GRAVITY, HIP_JOINTS, MODEL, Q_JOINTS, WHEEL_JOINTS, WHEELS
+from ascento_drake.dynamics.model import GRAVITY, Model
+from ascento_drake.dynamics.sizes import Q_JOINTS, Counts
 from ascento_drake.files.schema import Place
-from ascento_drake.jit.records import Array, Record, fields
-from ascento_drake.legs.stroke import leg_angles, poses
+from ascento_drake.jit.records import Array, view
+from ascento_drake.legs.linkage import Branch
+from ascento_drake.legs.standing import posture
+from ascento_drake.legs.statics import levers_and_torques
+from ascento_drake.legs.stroke import pendulum, poses
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,13 +37,15 @@ class Robot:
     path: Path
     file: RobotFile
     parsed: Parsed
-    vector: Array  # In the layout MODEL.
+    counts: Counts
+    vector: Array  # Of the `Model`.
     X_BR: Array  # The root link's pose in the base frame, 4x4.
     joint_names: tuple[str, ...]
     body_of: Mapping[str, int]  # By link name.
-    stroke: Array  # (2, n, 2): per leg, pairs of height and hip angle, by rising height.
+    stroke: Array  # (2, n, 1 + motors of a leg): per leg, rows of a height and its motors' angles, by rising height.
+    branches: tuple[Branch, Branch]  # They close each leg's loops.
     folded_height: float  # m. Below `height_range` if the robot has no room to lean there.
-    hip_limits: Array  # (2, 2): per leg, the folded and the stretched hip angle. The stroke may end before them.
+    hip_limits: Array  # Per leg motor, its folded and its stretched angle. The stroke may end before them.
     wheel_speed: float | None  # rad/s
 
     def __repr__(self) -> str:
@@ -55,8 +60,13 @@ class Robot:
         return self.file.wheel_radius
 
     @property
+    def motors(self) -> tuple[str, ...]:
+        """Their joints' names: the left leg's as the robot file lists them, the right leg's, then the two wheels."""
+        return tuple(self.joint_names[joint] for joint in self.model.motor_joint)
+
+    @property
     def torque_limits(self) -> Array:
-        """N m, for left hip, right hip, left wheel and right wheel."""
+        """N m, in the order of `motors`."""
         return np.array(self.model.torque_limit)
 
     @property
@@ -71,8 +81,8 @@ class Robot:
     # Internal from here on.
 
     @property
-    def model(self) -> Record:
-        return fields(self.vector, MODEL)
+    def model(self) -> Model:
+        return view(Model, self.vector, self.counts)
 
     @property
     def time_scale(self) -> float:
@@ -82,19 +92,17 @@ class Robot:
     @property
     def useful_wheel_speed(self) -> float:
         """rad/s: the motors' top speed, or that at which damping takes half of their torque."""
-        drag = float((self.model.damping[list(WHEEL_JOINTS)] / self.torque_limits[2:]).max())
+        drag = float((self.model.damping[self.model.wheel - 1] / self.torque_limits[-2:]).max())
         return min(self.wheel_speed or np.inf, 0.5 / drag if drag else np.inf)
 
     @property
     def track(self) -> float:
-        hubs = poses(self.model, self.joint_angles()[None]).origins[0, list(WHEELS)]
+        hubs = poses(self.model, self.joint_angles()[None]).origins[0, self.model.wheel]
         return float(hubs[0, 1] - hubs[1, 1])
 
     def joint_angles(self, height: float | None = None) -> Array:
         """All joints, with the loops closed and both legs at a height."""
-        height = self.standing_height if height is None else height
-        hips = [np.interp([height], *self.stroke[side].T) for side in range(2)]
-        return (leg_angles(self.model, 0, hips[0]) + leg_angles(self.model, 1, hips[1]))[0]
+        return self.model.standing.copy() if height is None else posture(self.stroke, self.branches, height)
 
     def pendulum(self, height: float | None = None) -> tuple[float, Array, Array]:
         """All but the wheels as one body: its mass, and in B its centre from the axle and its inertia."""
@@ -106,7 +114,7 @@ class Robot:
         com = pendulum(self.model, angles)[1]
         tilt = pitch - np.arctan2(com[0], com[2])
         (cy, sy), (cz, sz) = ((np.cos(a / 2), np.sin(a / 2)) for a in (tilt, heading))
-        x, _, z = -poses(self.model, angles[None]).origins[0, list(WHEELS)].mean(axis=0)
+        x, _, z = -poses(self.model, angles[None]).origins[0, self.model.wheel].mean(axis=0)
         x, z = x * np.cos(tilt) + z * np.sin(tilt), z * np.cos(tilt) - x * np.sin(tilt)
         q = np.zeros(Q_JOINTS + len(angles))
         q[:3] = x * np.cos(heading), x * np.sin(heading), z + self.wheel_radius
@@ -114,26 +122,39 @@ class Robot:
         return q
 
 
-def pendulum(model: Record, joint_angles: Array) -> tuple[float, Array, Array]:
-    at = poses(model, joint_angles[None])
-    bodies = [body for body in range(BODIES) if body not in WHEELS]
-    R = at.rotations[0, bodies]
-    mass, com, inertia = lump(model.mass[bodies], at.coms[0, bodies], R @ model.inertia[bodies] @ R.mT)
-    return mass, com - at.origins[0, list(WHEELS)].mean(axis=0), inertia
+@dataclass(frozen=True, eq=False)
+class LegStatics:
+    """Of a robot that stands at a height. Each field has an entry per leg motor, the left leg's first."""
+
+    rate: Array  # rad/m: d(angle) / d(height) along the stroke.
+    lever: Array  # m/rad: d(its leg's extension) / d(angle), with the other motors fixed.
+    holding: Array  # N m: the torque that holds the robot.
+
+
+def leg_statics(robot: Robot, height: float) -> LegStatics:
+    """How the legs' motors move with the height, and what they must give to hold it."""
+    model, step = robot.model, 1e-3 * (robot.height_range[1] - robot.height_range[0])
+    height = float(np.clip(height, robot.stroke[:, 0, 0].max() + step, robot.stroke[:, -1, 0].min() - step))
+    angles = np.array([robot.joint_angles(height - step), robot.joint_angles(height + step)])
+    turn, rise = np.diff(angles[:, model.motor_joint[:-2]], axis=0)[0], 2.0 * step
+    if model.leg_motors > 1:
+        linkages = [branch.linkage for branch in robot.branches]
+        lever, holding = levers_and_torques(model, linkages, robot.joint_angles(height)[None])
+        return LegStatics(turn / rise, lever[0], holding[0])
+    # The stroke is the only motion of such a leg, so each motor does half of the work along it.
+    at, upright = poses(model, angles), robot.pendulum(height)[1]
+    moments = np.einsum("b,nbi->ni", model.mass, at.coms - at.origins[:, model.wheel].mean(axis=1, keepdims=True))
+    springs = 0.5 * (angles - model.rest_angle) ** 2 @ model.stiffness
+    energy = GRAVITY * moments @ upright / np.linalg.norm(upright) + springs
+    return LegStatics(turn / rise, rise / turn, 0.5 * (energy[1] - energy[0]) / turn)
 
 
 def hip_statics(robot: Robot, height: float) -> tuple[Array, Array]:
-    """Per hip, standing at a height: metres of height per radian, and the torque that holds the robot."""
-    model, step = robot.model, 1e-3 * (robot.height_range[1] - robot.height_range[0])
-    angles = np.array([robot.joint_angles(height - step), robot.joint_angles(height + step)])
-    at, upright = poses(model, angles), robot.pendulum(height)[1]
-    moments = np.einsum("b,nbi->ni", model.mass, at.coms - at.origins[:, list(WHEELS)].mean(axis=1, keepdims=True))
-    springs = 0.5 * (angles - model.rest_angle) ** 2 @ model.stiffness
-    energy = GRAVITY * moments @ upright / np.linalg.norm(upright) + springs
-    turn = np.diff(angles[:, list(HIP_JOINTS)], axis=0)[0]
-    return 2.0 * step / turn, 0.5 * (energy[1] - energy[0]) / turn
+    """The `lever` and the `holding` torque of `leg_statics`."""
+    statics = leg_statics(robot, height)
+    return statics.lever, statics.holding
 
 
-def hip_load(robot: Robot, height: float) -> float:
-    """The share of its torque that the harder-worked hip needs to hold the robot at a height."""
-    return float(np.max(np.abs(hip_statics(robot, height)[1]) / robot.torque_limits[:2]))
+def leg_load(robot: Robot, height: float) -> float:
+    """The share of its torque that the hardest-worked leg motor needs to hold the robot at a height."""
+    return float(np.max(np.abs(leg_statics(robot, height).holding) / robot.torque_limits[:-2]))

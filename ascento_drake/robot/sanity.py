@@ -10,9 +10,10 @@ from ascento_drake.description.tree import Geometry, Link, Parsed, Tree, matrix
 from ascento_drake.errors import InputError
 from ascento_drake.files.schema import Place, choose
 from ascento_drake.formats.parts import listed
-from ascento_drake.legs.finding import Leg, chain
+from ascento_drake.legs.finding import Leg
+from ascento_drake.legs.rings import chain
 
-LEAST_HIP_RANGE = 0.06  # rad
+LEAST_MOTOR_RANGE = 0.06  # rad
 _LONGEST, _HEAVIEST = 5.0, 500.0  # m, kg
 _ROUNDING = 2e-6  # kg m^2. Some exporters write six decimals.
 _OVERRIDE = "Mend the model, or give the right value under 'links' in the robot file."
@@ -28,17 +29,24 @@ def size_of(tree: Tree, place: Place) -> float:
     return size
 
 
-def check_hip_limits(legs: tuple[Leg, Leg], place: Place) -> None:
-    for hip in (leg.joints[0] for leg in legs):
-        if hip.lower is None or hip.upper is None:
+def check_motors(legs: tuple[Leg, Leg], file: RobotFile, place: Place, in_model: Place) -> None:
+    """Refuses limits in the wrong unit, and a motor without a torque limit."""
+    key, named = file.key("range"), legs[0].motors + legs[1].motors
+    for motor in named:
+        if motor.lower is None or motor.upper is None:
             continue
-        problem = f"'{hip.name}' has limits of {hip.lower:.4g} to {hip.upper:.4g} rad."
-        mend = "Mend the model, or give 'hip_range' in the robot file."
-        placeholder = hip.upper - hip.lower >= 180.0 or (hip.upper == -hip.lower == 10.0)
-        if max(-hip.lower, hip.upper) > 6.3 and not placeholder:
-            raise place.error(f"{problem} Angles are in radians, not degrees. {mend}")
-        if hip.upper - hip.lower < LEAST_HIP_RANGE:
-            raise place.error(f'{problem} MJCF takes degrees unless it has <compiler angle="radian"/>. {mend}')
+        where = place / key if getattr(file, key) else in_model
+        problem = f"'{motor.name}' has limits of {motor.lower:.4g} to {motor.upper:.4g} rad."
+        mend = f"Mend the model, or give '{key}' in the robot file."
+        placeholder = motor.upper - motor.lower >= 180.0 or (motor.upper == -motor.lower and 10.0 <= motor.upper < 12.6)
+        if max(-motor.lower, motor.upper) > 6.3 and not placeholder:
+            raise where.error(f"{problem} Angles are in radians, not degrees. {mend}")
+        if motor.upper - motor.lower < LEAST_MOTOR_RANGE:
+            raise where.error(f'{problem} MJCF takes degrees unless it has <compiler angle="radian"/>. {mend}')
+    keyed = [(motor, file.key("torque")) for motor in named] + [(leg.joints[-1], "wheel_torque") for leg in legs]
+    if unrated := [(joint.name, key) for joint, key in keyed if not joint.effort]:
+        (name, first), keys = unrated[0], " and ".join(dict.fromkeys(f"'{key}'" for _, key in unrated))
+        raise (place / first).error(f"the model gives '{name}' no real torque limit. Add {keys}, in N m.")
 
 
 def check_unweighed(parsed: Parsed, file: RobotFile, place: Place) -> list[str]:
