@@ -1,12 +1,9 @@
 # The public names. Type checkers read this list, and so does __init__.py, which loads each name on first use.
 
 from ascento_drake.cli.analyses import run_analysis as run_analysis
-from ascento_drake.signals import BALANCE as BALANCE
 from ascento_drake.control.phases import Jump as Jump
 from ascento_drake.control.phases import Phase as Phase
 from ascento_drake.control.phases import Stand as Stand
-from ascento_drake.signals import REFERENCE as REFERENCE
-from ascento_drake.signals import SOLUTION as SOLUTION
 from ascento_drake.control.phases import Status as Status
 from ascento_drake.controller import Controller as Controller
 from ascento_drake.deploy.bench import open_hardware as open_hardware
@@ -15,7 +12,6 @@ from ascento_drake.drivers.rig import Rig as Rig
 from ascento_drake.drivers.rig import load_rig as load_rig
 from ascento_drake.errors import AscentoError as AscentoError
 from ascento_drake.errors import InputError as InputError
-from ascento_drake.signals import ESTIMATE as ESTIMATE
 from ascento_drake.faults import Fault as Fault
 from ascento_drake.jit.layouts import fields as fields
 from ascento_drake.logs.log import Log as Log
@@ -25,6 +21,8 @@ from ascento_drake.logs.recording import Recording as Recording
 from ascento_drake.logs.replay import replay as replay
 from ascento_drake.messages import Command as Command
 from ascento_drake.messages import Measurement as Measurement
+from ascento_drake.own import Limit as Limit
+from ascento_drake.own import Task as Task
 from ascento_drake.pictures.plots import plot_run as plot_run
 from ascento_drake.reports.identification import report_identification as report_identification
 from ascento_drake.reports.linearization import report_linearization as report_linearization
@@ -36,8 +34,12 @@ from ascento_drake.robot.robot import Robot as Robot
 from ascento_drake.scenarios.scenario import Scenario as Scenario
 from ascento_drake.scenarios.scenario import TimedCommand as TimedCommand
 from ascento_drake.scenarios.scenario import load_scenario as load_scenario
+from ascento_drake.signals import BALANCE as BALANCE
 from ascento_drake.signals import COMMAND as COMMAND
+from ascento_drake.signals import ESTIMATE as ESTIMATE
 from ascento_drake.signals import MEASUREMENT as MEASUREMENT
+from ascento_drake.signals import REFERENCE as REFERENCE
+from ascento_drake.signals import SOLUTION as SOLUTION
 from ascento_drake.signals import STATUS as STATUS
 from ascento_drake.signals import TORQUES as TORQUES
 from ascento_drake.signals import TRUTH as TRUTH
@@ -60,8 +62,6 @@ from ascento_drake.systems.plant import ConstrainedPlant as ConstrainedPlant
 from ascento_drake.systems.plant import SimulatedMotors as SimulatedMotors
 from ascento_drake.systems.plant import SimulatedSensors as SimulatedSensors
 from ascento_drake.systems.plant import build_simulated_robot as build_simulated_robot
-from ascento_drake.viewing.viewer import build_viewer as build_viewer
-from ascento_drake.own import Limit as Limit
-from ascento_drake.own import Task as Task
 from ascento_drake.systems.snapshot import PointMotion as PointMotion
 from ascento_drake.systems.snapshot import Snapshot as Snapshot
+from ascento_drake.viewing.viewer import build_viewer as build_viewer

@@ -4,6 +4,7 @@ import dataclasses
 import logging
 import math
 import struct
+from typing import Any
 
 import numpy as np
 
@@ -48,7 +49,7 @@ class Controller:
             ]
             self._calls.append([(block.function, given) for block, given in zip(blocks, arguments, strict=True)])
         self._turn, self._shape, self._torques = 0, (4, 3, 3, n, n), signals["torques"][:n]
-        self._measurement, self._command = signals["measurement"], signals["command"]
+        self._measurement, self._command = signals["measurement"].data, signals["command"].data
         self._pack = struct.Struct(f"{11 + n}d{8 * (len(Sensed().motor_positions) - n)}x{n}d").pack_into
         self._history, self._ticks = [b""] * WINDOW, 0
 
@@ -59,7 +60,13 @@ class Controller:
         """
         try:
             m, array = measurement, np.ndarray
-            q, w, a, p, v = m.orientation, m.angular_velocity, m.linear_acceleration, m.motor_positions, m.motor_velocities
+            q, w, a, p, v = (
+                m.orientation,
+                m.angular_velocity,
+                m.linear_acceleration,
+                m.motor_positions,
+                m.motor_velocities,
+            )
             q = q.tolist() if type(q) is array else q
             sensed = [
                 *q,
@@ -149,7 +156,11 @@ def _plain(measurement: Measurement, command: Command, shape: tuple[int, ...]) -
         if np.abs(readings[name]).max() > (1e19 if name == "time" else 0.1 * _LARGEST):
             raise InputError(f"Measurement.{name} is too large to be a reading: {getattr(measurement, name)!r}.")
     if not 0.9 < (length := math.hypot(*readings["orientation"])) < 1.1:
-        raise InputError(f"Measurement.orientation must be a unit quaternion (w, x, y, z), but has length {length:.3g}.")
-    given = [field.name for field in dataclasses.fields(Command) if field.name != "height" or command.height is not None]
-    wishes = {name: np.clip(_numbers(command, name, ()), -1e6, 1e6).item() for name in given}
+        raise InputError(
+            f"Measurement.orientation must be a unit quaternion (w, x, y, z), but has length {length:.3g}."
+        )
+    given = [
+        field.name for field in dataclasses.fields(Command) if field.name != "height" or command.height is not None
+    ]
+    wishes: dict[str, Any] = {name: np.clip(_numbers(command, name, ()), -1e6, 1e6).item() for name in given}
     return Measurement(**{name: value.tolist() for name, value in readings.items()}), Command(**wishes)

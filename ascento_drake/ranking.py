@@ -7,7 +7,7 @@ does not apply to a robot, such as `track` to one without hip roll, has no rows 
 _POSTURE = ("bend", "split", "track", "camber", "toe")  # Legs alone can meet these, so they take nothing from the rest.
 
 # One list per contact state. The setting `order` rearranges the paper's four tasks within the first two.
-TASKS_BY_STATE = {
+TASKS_BY_STATE: dict[str, tuple[str, ...]] = {
     "standing": (*_POSTURE, "balance", "roll", "yaw", "height", "pitch", "rest"),
     "pushing_off": (*_POSTURE, "momentum", "roll", "yaw", "height", "pitch", "rest"),
     "one_wheel": (*_POSTURE, "reach", "free_spin", "stance_height", "balance", "pitch", "rest"),

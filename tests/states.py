@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from ascento_drake.dynamics.equations import ROLLING_MOTION
 from ascento_drake.dynamics.closed_form import rolling_dynamics
+from ascento_drake.dynamics.equations import ROLLING_MOTION
 from ascento_drake.dynamics.kinematics import advance, follow_hip
+from ascento_drake.jit.layouts import blank, fields
 from ascento_drake.jit.maths import turn
-from ascento_drake.jit.layouts import blank
-from ascento_drake.jit.layouts import fields
 
 UP = np.array([0.0, 0.0, 1.0, 0.0, 0.0, 1.0])
 

@@ -13,12 +13,8 @@ import numpy as np
 import placo
 from scipy.spatial.transform import Rotation
 
-from ascento_drake.dynamics.four_bar import BODIES
-from ascento_drake.dynamics.four_bar import JOINTS
-from ascento_drake.dynamics.four_bar import MOTOR_JOINTS
-from ascento_drake.dynamics.sizes import Q_JOINTS
-from ascento_drake.dynamics.sizes import U_JOINTS
-from ascento_drake.dynamics.four_bar import WHEELS
+from ascento_drake.dynamics.four_bar import BODIES, JOINTS, MOTOR_JOINTS, WHEELS
+from ascento_drake.dynamics.sizes import Q_JOINTS, U_JOINTS
 from ascento_drake.jit.records import Array, Record
 from ascento_drake.legs.stroke import poses
 from ascento_drake.robot.robot import Robot

@@ -13,9 +13,8 @@ from ascento_drake.control.hierarchy import SEARCH, solve_hierarchy
 from ascento_drake.control.reduction import REDUCED
 from ascento_drake.control.whole_body import WHOLE_BODY_WORK
 from ascento_drake.controller import Command, Controller, Measurement
-from ascento_drake.jit.records import Array
 from ascento_drake.jit.layouts import blank
-from ascento_drake.jit.records import span
+from ascento_drake.jit.records import Array, span
 from ascento_drake.logs.recording import Recording
 from ascento_drake.robot.robot import Robot
 from ascento_drake.systems.control import WholeBodyQp, build_controller

@@ -46,7 +46,9 @@ def fixed_lqr(
     K, low, high = gains.gain, gains.height_range[0], gains.height_range[1]
     wanted_pitch = limit(K[2] * (wanted.speed - now.speed) / K[0], gains.max_pitch)
     forward = K[0] * (wanted_pitch - work.pendulum.pitch) - K[1] * work.pendulum.pitch_rate
-    turn = gains.yaw_gain[0] * wrap(wanted.yaw[0] - yaw_angle(work.kin)) + gains.yaw_gain[1] * (wanted.yaw[1] - now.u[5])
+    turn = gains.yaw_gain[0] * wrap(wanted.yaw[0] - yaw_angle(work.kin)) + gains.yaw_gain[1] * (
+        wanted.yaw[1] - now.u[5]
+    )
     share = (wanted.height[0] - low) / (high - low)
     position = (TABLE_SIZE - 1) * min(share, 1.0) if share > 0.0 else 0.0
     clear(solution)

@@ -84,7 +84,9 @@ def highest_jump(robot: Robot) -> float:
             shares = [torque_share(rate, top, model.corner) for rate, top in zip(rates, model.top_speed, strict=False)]
             torques = _PUSHING_TORQUE * robot.torque_limits[:-2] * shares - np.sign(held.lever) * held.holding
             forces = torques / np.maximum(np.abs(held.lever), 1e-9)
-            spare.append(forces.reshape(2, -1).min(axis=1).sum())  # Each leg pushes as hard as its weakest motor lets it.
+            spare.append(
+                forces.reshape(2, -1).min(axis=1).sum()
+            )  # Each leg pushes as hard as its weakest motor lets it.
         return float(np.mean(spare[:-1]) / (share * robot.mass)) if min(shares) > 0.5 else 0.0
 
     acceleration = unhindered = min(achieved(0.0), _HARDEST_PUSH)

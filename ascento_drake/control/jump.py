@@ -82,7 +82,14 @@ def consider_jump(limits: PlannerSettings, height: float, now: Estimate, referen
 @part
 def _crouch(limits: PlannerSettings, now: Estimate, reference: Out[Reference]) -> None:
     T = limits.time_scale
-    smooth(reference.height, _at(limits, 0.0), _CROUCH[0] / T, _CROUCH[1] * limits.height_rate, _CROUCH[2] * GRAVITY, now.dt)
+    smooth(
+        reference.height,
+        _at(limits, 0.0),
+        _CROUCH[0] / T,
+        _CROUCH[1] * limits.height_rate,
+        _CROUCH[2] * GRAVITY,
+        now.dt,
+    )
     if reference.phase_time > _CROUCH_TIME * T:
         objection = _objection(limits, now, reference)
         if objection == ACCEPTED:
@@ -108,7 +115,14 @@ def _push_off(limits: PlannerSettings, height: float, rate: float, reference: Ou
 def _fly(limits: PlannerSettings, now: Estimate, reference: Out[Reference]) -> None:
     rising = _launch_speed(limits, reference) / GRAVITY  # s
     target = _at(limits, TAKE_OFF) - (_tuck(limits, reference) if reference.phase_time < _UNTUCK * rising else 0.0)
-    smooth(reference.height, target, _FLIGHT[0] / limits.time_scale, _FLIGHT[1] * limits.height_rate, _FLIGHT[2] * GRAVITY, now.dt)
+    smooth(
+        reference.height,
+        target,
+        _FLIGHT[0] / limits.time_scale,
+        _FLIGHT[1] * limits.height_rate,
+        _FLIGHT[2] * GRAVITY,
+        now.dt,
+    )
     if reference.phase_time > _EARLIEST_LANDING * rising and (now.contact[0] or now.contact[1]):
         enter(reference, LANDING)
 
@@ -118,7 +132,9 @@ def _land(limits: PlannerSettings, height: float, rate: float, now: Estimate, re
     """The least constant deceleration that stops the fall within the stroke."""
     path, room = reference.height, max(height - _at(limits, _BOTTOM), _LEAST_ROOM)
     path[0], path[1], path[2] = height, rate, clip(rate**2 / (2.0 * room), _GENTLEST * GRAVITY, _HARDEST * GRAVITY)
-    if (rate > 0.0 and reference.phase_time > _SHORTEST_LANDING) or reference.phase_time > _LONGEST_STROKE * limits.time_scale:
+    if (
+        rate > 0.0 and reference.phase_time > _SHORTEST_LANDING
+    ) or reference.phase_time > _LONGEST_STROKE * limits.time_scale:
         path[1] = path[2] = 0.0
         enter(reference, BALANCING)
 

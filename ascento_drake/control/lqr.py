@@ -48,7 +48,9 @@ def _rolling_inertia(p: Pendulum, slope: float) -> float:
 
 
 @part
-def wheel_acceleration(p: Pendulum, slope: float, rate: float, acceleration: float) -> tuple[float, float, float, float]:
+def wheel_acceleration(
+    p: Pendulum, slope: float, rate: float, acceleration: float
+) -> tuple[float, float, float, float]:
     """v' at the pendulum's pitch, then its derivatives by pitch, pitch rate and pitch acceleration."""
     ml, r = p.mass * p.length, p.wheel_radius
     c, s = math.cos(p.pitch + slope), math.sin(p.pitch + slope)
@@ -61,7 +63,9 @@ def wheel_acceleration(p: Pendulum, slope: float, rate: float, acceleration: flo
 
 
 @part
-def _learn_trim(settings: LqrSettings, p: Pendulum, slope: float, dt: float, old: Balancing, new: Out[Balancing]) -> None:
+def _learn_trim(
+    settings: LqrSettings, p: Pendulum, slope: float, dt: float, old: Balancing, new: Out[Balancing]
+) -> None:
     """Finds the pitch offset that explains why the last tick went otherwise than the model said.
 
     An unknown payload, friction and sensor bias all end up in it, so the speed error settles to zero.

@@ -63,7 +63,13 @@ def wheel_torque(model: Model, p: Pendulum, now: Estimate) -> float:
 
 @part
 def lean_on_obstacle(
-    model: Model, settings: LqrSettings, p: Pendulum, upright: float, wanted: Reference, now: Estimate, new: Out[Balancing]
+    model: Model,
+    settings: LqrSettings,
+    p: Pendulum,
+    upright: float,
+    wanted: Reference,
+    now: Estimate,
+    new: Out[Balancing],
 ) -> float:
     """The pitch acceleration. It moves new.pressing, the lean towards the obstacle, on by a tick."""
     direction, toppling = blocked_direction(now), p.mass * GRAVITY * p.length

@@ -109,7 +109,9 @@ def _hold_legs(limits: PlannerSettings, now: Estimate, reference: Out[Reference]
 
 
 @part
-def _change_phase(limits: PlannerSettings, wish: Commanded, last: Commanded, now: Estimate, reference: Out[Reference]) -> None:
+def _change_phase(
+    limits: PlannerSettings, wish: Commanded, last: Commanded, now: Estimate, reference: Out[Reference]
+) -> None:
     if bool(now.carried) != (reference.phase == CARRIED):
         enter(reference, CARRIED if now.carried else BALANCING)
         _hold_legs(limits, now, reference)

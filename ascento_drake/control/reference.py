@@ -22,7 +22,9 @@ _TILT_RATE, _TILT_ACCELERATION, _HEIGHT_ACCELERATION = 0.2, 0.15, 0.25
 
 
 @part
-def smooth(path: Out[Array], target: float, frequency: float, top_rate: float, top_acceleration: float, dt: float) -> None:
+def smooth(
+    path: Out[Array], target: float, frequency: float, top_rate: float, top_acceleration: float, dt: float
+) -> None:
     """Moves value, rate and acceleration on by a critically damped filter with limits."""
     path[0] += dt * (path[1] + 0.5 * dt * path[2])
     path[1] += dt * path[2]
@@ -55,7 +57,9 @@ def drive(limits: PlannerSettings, speed: float, yaw_rate: float, now: Estimate,
     fastest = max(abs(now.speed), abs(reference.speed), 1e-6)
     # Pitching to change speed swings the body sideways in a turn, much as more speed would.
     swing = min(abs(speed - now.speed), 0.5 * limits.speed)
-    sharpest = min(limits.yaw_rate, grip * limits.lateral_acceleration / (max(fastest, abs(speed)) + _SWING_WEIGHT * swing))
+    sharpest = min(
+        limits.yaw_rate, grip * limits.lateral_acceleration / (max(fastest, abs(speed)) + _SWING_WEIGHT * swing)
+    )
     yaw_rate = limit(yaw_rate, sharpest)
     change = limit((speed - reference.speed) / T, grip * limits.acceleration)
     if change * reference.speed >= 0.0:  # Speeding up waits for too sharp a turn to open. Braking never waits.
@@ -93,7 +97,14 @@ def hold_height(limits: PlannerSettings, height: float, low: float, now: Estimat
     leaning = limits.track * abs(math.tan(reference.roll[0] + limits.time_scale * reference.roll[1]))
     room = 0.5 * min(max(abs(now.leg_height[0] - now.leg_height[1]), leaning), high - low)
     target = clip(height, low + room, high - room)
-    smooth(reference.height, target, _FREQUENCY / limits.time_scale, limits.height_rate, _HEIGHT_ACCELERATION * GRAVITY, now.dt)
+    smooth(
+        reference.height,
+        target,
+        _FREQUENCY / limits.time_scale,
+        limits.height_rate,
+        _HEIGHT_ACCELERATION * GRAVITY,
+        now.dt,
+    )
 
 
 @part

@@ -47,7 +47,15 @@ def _wheel_speed(model: Model, sensed: Sensed) -> float:
 
 
 @part
-def _watch_for_lift(model: Model, settings: SupervisorSettings, sensed: Sensed, now: Estimate, found: Solution, phase: float, status: Out[Supervision]) -> None:
+def _watch_for_lift(
+    model: Model,
+    settings: SupervisorSettings,
+    sensed: Sensed,
+    now: Estimate,
+    found: Solution,
+    phase: float,
+    status: Out[Supervision],
+) -> None:
     """Counts the time for which the robot does not fall although its legs have given way under no load.
 
     The estimator cannot tell a hand's force from the ground's. But legs with nothing under them stretch until
@@ -70,7 +78,13 @@ def _watch_for_lift(model: Model, settings: SupervisorSettings, sensed: Sensed, 
 
 @part
 def _wait_while_carried(
-    model: Model, settings: SupervisorSettings, sensed: Sensed, now: Estimate, found: Solution, upright: bool, status: Out[Supervision]
+    model: Model,
+    settings: SupervisorSettings,
+    sensed: Sensed,
+    now: Estimate,
+    found: Solution,
+    upright: bool,
+    status: Out[Supervision],
 ) -> None:
     """It is set down once it is upright and both legs have carried weight for a moment."""
     if status.carried:
@@ -79,13 +93,23 @@ def _wait_while_carried(
         status.landed_time = status.landed_time + now.dt if loaded and upright else 0.0
         status.carried, status.held_time = 1.0 if status.landed_time < _LANDING_TIME else 0.0, 0.0
     elif status.held_time > settings.lifted_time or (
-        _wheel_speed(model, sensed) > _SPINNING * settings.wheel_speed and _feels_gravity(model, sensed, now) and status.held_time > 0.0
+        _wheel_speed(model, sensed) > _SPINNING * settings.wheel_speed
+        and _feels_gravity(model, sensed, now)
+        and status.held_time > 0.0
     ):
         status.carried, status.landed_time, status.held_time = 1.0, 0.0, 0.0
 
 
 @part
-def _running_fault(model: Model, settings: SupervisorSettings, sensed: Sensed, now: Estimate, tilt: float, phase: float, status: Supervision) -> float:
+def _running_fault(
+    model: Model,
+    settings: SupervisorSettings,
+    sensed: Sensed,
+    now: Estimate,
+    tilt: float,
+    phase: float,
+    status: Supervision,
+) -> float:
     for motor in range(2 * model.leg_motors):
         if not model.possible_range[motor, 0] <= motor_angle(model, motor, sensed) <= model.possible_range[motor, 1]:
             return _HIP_RANGE
@@ -101,8 +125,17 @@ def _running_fault(model: Model, settings: SupervisorSettings, sensed: Sensed, n
 
 
 @part
-def _arm(settings: SupervisorSettings, sensed: Sensed, wish: Commanded, reference: Reference, upright: bool, status: Out[Supervision]) -> None:
-    stands = wish.stand and not status.stand and (reference.phase == FOLDING or (upright and reference.stand == ACCEPTED))
+def _arm(
+    settings: SupervisorSettings,
+    sensed: Sensed,
+    wish: Commanded,
+    reference: Reference,
+    upright: bool,
+    status: Out[Supervision],
+) -> None:
+    stands = (
+        wish.stand and not status.stand and (reference.phase == FOLDING or (upright and reference.stand == ACCEPTED))
+    )
     if not sensed.waiting and not status.enabled:
         if settings.armed:
             status.enabled = status.ramp = 1.0
@@ -135,7 +168,9 @@ def supervise(
     if settings.waits:
         _wait_while_carried(model, settings, sensed, now, found, tilt < settings.upright_angle, status)
 
-    if status.fault == _NONE or status.fault == _FALL:  # A fall can be cleared, so it must not hide a cause that cannot.
+    if (
+        status.fault == _NONE or status.fault == _FALL
+    ):  # A fall can be cleared, so it must not hide a cause that cannot.
         if wish.stop or sensed.fault >= 1.0:
             status.fault = _STOP if wish.stop else sensed.fault
         elif not sensed.waiting and not _all_finite(model, sensed, wish, found):

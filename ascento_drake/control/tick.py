@@ -48,7 +48,9 @@ def _lateral_share(model: Model, tick: Tick, side: int) -> float:
     now, total = tick.now, tick.now.load[0] + tick.now.load[1]
     if not now.contact[1 - side]:
         return 1.0
-    return clip(now.load[side] / total, 0.0, 1.0) if model.spreads and total > 0.0 else tick.settings.lateral_share[side]
+    return (
+        clip(now.load[side] / total, 0.0, 1.0) if model.spreads and total > 0.0 else tick.settings.lateral_share[side]
+    )
 
 
 @part

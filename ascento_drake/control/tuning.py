@@ -134,7 +134,12 @@ def _shift_filter(robot: Robot) -> float:
     """s. A leg's rotors turn the noise of its encoder's velocity into noise of its load, which this keeps small."""
     low, high = robot.height_range
     rates = np.abs(robot.joint_angles(high) - robot.joint_angles(low)) / (high - low)
-    force = robot.model.armature @ rates**2 * _VELOCITY_NOISE / rates[robot.model.motor_joint[: robot.counts.leg_motors]].max()
+    force = (
+        robot.model.armature
+        @ rates**2
+        * _VELOCITY_NOISE
+        / rates[robot.model.motor_joint[: robot.counts.leg_motors]].max()
+    )
     return float(force / (_LOAD_NOISE * robot.mass * GRAVITY))
 
 

@@ -47,7 +47,10 @@ def _report_tasks(work: WholeBodyWork, solution: Out[Solution]) -> float:
     """Returns the sum of the errors, which is finite if they all are."""
     h, total = work.reduced.hierarchy, 0.0
     for level in range(h.levels):
-        task, error = work.problem.tasks.rows[level].task, dot(h.rows[level], work.search.tau, h.size) - h.targets[level]
+        task, error = (
+            work.problem.tasks.rows[level].task,
+            dot(h.rows[level], work.search.tau, h.size) - h.targets[level],
+        )
         solution.errors[task] = solution.errors[task] if abs(solution.errors[task]) > abs(error) else error
         total += error
     copy(solution.task_error, solution.errors)

@@ -12,8 +12,8 @@ from ascento_drake.drivers.devices import Devices
 from ascento_drake.drivers.errors import DeviceError
 from ascento_drake.drivers.rig import Rig
 from ascento_drake.drivers.rig_file import JOINTS
-from ascento_drake.dynamics.model import GRAVITY
 from ascento_drake.dynamics.four_bar import WHEELS
+from ascento_drake.dynamics.model import GRAVITY
 from ascento_drake.files.schema import fold
 from ascento_drake.jit.records import Array
 

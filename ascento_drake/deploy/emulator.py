@@ -16,18 +16,16 @@ from ascento_drake.drivers.emulated.hi91 import available_rate
 from ascento_drake.drivers.registry import find_imu_driver, find_motor_driver
 from ascento_drake.drivers.rig import Rig, at, check_sign, refit
 from ascento_drake.drivers.rig_file import JOINTS, Emulation, Event, TrueWiring
-from ascento_drake.dynamics.model import GRAVITY
 from ascento_drake.dynamics.four_bar import MOTOR_JOINTS
-from ascento_drake.dynamics.sizes import Q_JOINTS
-from ascento_drake.dynamics.sizes import U_JOINTS
+from ascento_drake.dynamics.model import GRAVITY
+from ascento_drake.dynamics.sizes import Q_JOINTS, U_JOINTS
 from ascento_drake.files.schema import Place, choose
-from ascento_drake.jit.records import Array
 from ascento_drake.jit.layouts import fields
-from ascento_drake.jit.records import span
+from ascento_drake.jit.records import Array, span
 from ascento_drake.plant import staging
-from ascento_drake.plant.devices import push_force
-from ascento_drake.signals import MEASUREMENT, TRUTH
-from ascento_drake.systems.block import pin_blocks
+from ascento_drake.plant.actuation import push_force
+from ascento_drake.signals import MEASUREMENT, TRUTH, Truth
+from ascento_drake.systems.block import Padding, pin_blocks
 from ascento_drake.systems.plant import ConstrainedPlant, SimulatedMotors, SimulatedSensors
 
 _Q, _U = span(TRUTH, "q"), span(TRUTH, "u")
@@ -79,6 +77,7 @@ class Emulator:
         self._inputs = [diagram.get_input_port(i).FixValue(context, np.zeros(p.size())) for i, p in enumerate(inputs)]
         self._plant, self._pins = plant.GetMyContextFromRoot(context), pin_blocks(diagram, context)
         self._pose = self.truth.copy()
+        self._padding = Padding(Truth, robot)
         self._pushes = np.array([robot.period]), staging.push_table(world)
         push_force(*self._pushes, self._pose, np.empty(0), np.empty(0), np.empty(3))  # Compiles it.
         self._sense()
@@ -188,7 +187,7 @@ class Emulator:
     def _force(self) -> Array:
         """On the base: the world's pushes, and hands that pick the robot up."""
         force, truth = np.empty(3), self.truth
-        push_force.unchecked(*self._pushes, truth, np.empty(0), np.empty(0), force)
+        push_force.unchecked(*self._pushes, self._padding.pad(truth), force)
         if self._lifted is not None:
             since, start = self._lifted
             rise = _LIFT_SPEED * self.robot.standing_height * min(self.time - since, _LIFT_TIME)

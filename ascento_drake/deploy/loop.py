@@ -14,7 +14,6 @@ import numpy as np
 from pydrake.systems.analysis import Simulator
 
 from ascento_drake.control.phases import RESTING
-from ascento_drake.signals import REFERENCE
 from ascento_drake.control.tuning import planner_settings
 from ascento_drake.controller import Command
 from ascento_drake.deploy import console
@@ -26,16 +25,10 @@ from ascento_drake.deploy.realtime import catching_signals, real_time
 from ascento_drake.diagnosis import WINDOW, diagnose
 from ascento_drake.drivers.rig import Rig
 from ascento_drake.errors import AscentoError
-from ascento_drake.signals import ESTIMATE
 from ascento_drake.faults import Fault
-from ascento_drake.jit.records import Array
-from ascento_drake.jit.layouts import fields
-from ascento_drake.jit.records import size
-from ascento_drake.jit.records import span
 from ascento_drake.jit.layouts import table
-from ascento_drake.logs.recording import Recording
-from ascento_drake.signals import SIGNALS
-from ascento_drake.signals import COMMAND, MEASUREMENT, STATUS
+from ascento_drake.jit.records import Array, size, span
+from ascento_drake.signals import COMMAND, ESTIMATE, MEASUREMENT, REFERENCE, SIGNALS, STATUS
 from ascento_drake.simulation.simulation import build_closed_loop
 from ascento_drake.systems.block import pin_blocks
 from ascento_drake.systems.commands import CommandPoller
@@ -96,7 +89,7 @@ class ControlLoop:
         self._request: tuple[Fault, str] | None = None  # From a signal handler.
         self._command, self._ticks = Command(), 0
         self._armed = self._sitting = self._told_of_log = False
-        self._sits_at_end = rig.file.loop.sit_at_end and planner_settings(rig.robot).manoeuvres
+        self._sits_at_end = rig.file.loop.sit_at_end and planner_settings(rig.robot).manoeuvres > 0.0
         self._asked_at: int | None = None
         self._recent: deque[Array] = deque(maxlen=WINDOW)
 

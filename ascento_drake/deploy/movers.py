@@ -10,10 +10,8 @@ from typing import Any
 import numpy as np
 
 from ascento_drake.deploy.calibration import Move, Mover
-from ascento_drake.dynamics.four_bar import HIP_JOINTS
+from ascento_drake.dynamics.four_bar import HIP_JOINTS, WHEEL_JOINTS, WHEELS
 from ascento_drake.dynamics.sizes import Q_JOINTS
-from ascento_drake.dynamics.four_bar import WHEEL_JOINTS
-from ascento_drake.dynamics.four_bar import WHEELS
 from ascento_drake.errors import InputError
 from ascento_drake.jit.records import Array
 from ascento_drake.robot.robot import Robot

@@ -115,7 +115,7 @@ def lineage(model: Model, body: int) -> list[int]:
 def index_loops(model: Out[Model]) -> None:
     """Needs `parent`, `order`, `motor_joint` and `loop_body`."""
     for side, ends in enumerate(np.split(model.loop_body, 2) if model.leg_loops else ()):
-        ways = [lineage(model, body) for body in ends.ravel()]
+        ways = [lineage(model, int(body)) for body in ends.ravel()]
         shared = [body for body in ways[0] if all(body in way for way in ways)]
         links = [body for body in model.order if body not in shared and any(body in way for way in ways)]
         model.loop_frame[side], model.loop_link[side] = shared[-1], links + [0] * (model.leg_joints - len(links))

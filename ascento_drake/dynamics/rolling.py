@@ -31,7 +31,9 @@ def contact_point(model: Model, kin: Kinematics, side: int, n: Vec3) -> Vec3:
 
 
 @part
-def contact_rows(model: Model, kin: Kinematics, side: int, n: Vec3, W: Out[Array], drift: Out[Array], first: int) -> None:
+def contact_rows(
+    model: Model, kin: Kinematics, side: int, n: Vec3, W: Out[Array], drift: Out[Array], first: int
+) -> None:
     """Three rows from `first` on: W u is the slip velocity in the contact frame, W du/dt + drift its rate."""
     wheel, a = model.wheel[side], axle(model, kin, side)
     w, point = vec(kin.w[wheel]), contact_point(model, kin, side, n)

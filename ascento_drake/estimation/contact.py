@@ -73,7 +73,12 @@ def _missed_blow(settings: EstimatorSettings, old: Estimate, new: Estimate) -> f
 
 @part
 def _use_wheel(
-    model: Model, settings: EstimatorSettings, side: int, to_base: Vec3, state: Out[ContactState], work: Out[ContactWork]
+    model: Model,
+    settings: EstimatorSettings,
+    side: int,
+    to_base: Vec3,
+    state: Out[ContactState],
+    work: Out[ContactWork],
 ) -> float:
     """Corrects the filter by a wheel if that grips. Returns the best guess of its hub's speed along the ground."""
     new, f, kin, scale = state.estimate, state.filter, work.pose.kin, settings.speed_scale

@@ -32,7 +32,9 @@ def _turn_between(old: Array, new: Array) -> float:
 
 
 @part
-def hold_heading(last: Array, by_gyro: float, by_wheels: float, dt: float, heading: Out[Heading], quaternion: Out[Array]) -> None:
+def hold_heading(
+    last: Array, by_gyro: float, by_wheels: float, dt: float, heading: Out[Heading], quaternion: Out[Array]
+) -> None:
     """Turns the IMU's `quaternion` by the offset. `last` is the last tick's result; the two witnesses are rad/s."""
     turn(quaternion, heading.offset * basis(2))
     turned, kept = _turn_between(last, quaternion), 1.0 - dt / _MEMORY

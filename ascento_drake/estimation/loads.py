@@ -68,7 +68,9 @@ def _leg_load(model: Model, pose: Pose, side: int, now: Estimate, torques: Array
         needed += vec(loads.force[body]) @ point_velocity(moving, body, vec(loads.com[body]))
         needed += vec(loads.torque[body]) @ vec(moving.w[body])
         spring = model.stiffness[joint] * (now.q[Q_JOINTS + joint] - model.rest_angle[joint])
-        needed += (spring + model.damping[joint] * now.u[entry] + model.armature[joint] * loads.du[entry]) * rates[entry]
+        needed += (spring + model.damping[joint] * now.u[entry] + model.armature[joint] * loads.du[entry]) * rates[
+            entry
+        ]
     # The wheel's joint is locked in this motion, so the force at its rim also turns the link that carries it.
     spin = axle(model, moving, side) @ vec(moving.w[wheel])
     needed += loads.traction[side] * (model.wheel_radius * spin - ahead @ hub)
@@ -94,7 +96,9 @@ def wheel_loads(
     _body_wrenches(model, kin, specific_force, loads)
     for side in range(2):
         wheel, motor = model.wheel[side], wheel_motor(model, side)
-        lost = dry_friction(model, motor, now.u) + (model.damping[wheel - 1] + now.drag) * motor_rate(model, motor, now.u)
+        lost = dry_friction(model, motor, now.u) + (model.damping[wheel - 1] + now.drag) * motor_rate(
+            model, motor, now.u
+        )
         lost += model.armature[wheel - 1] * motor_rate(model, motor, loads.du)
         loads.driving[side] = model.sense[wheel] * (torques[motor] - lost)
         spinning_up = axle(model, kin, side) @ vec(loads.torque[wheel])

@@ -72,7 +72,12 @@ def _learn_drag(
 
 @part
 def _detect_blocks(
-    model: Model, settings: EstimatorSettings, excess: Vec3, speeds: Vec3, state: Out[ResistanceState], new: Out[Estimate]
+    model: Model,
+    settings: EstimatorSettings,
+    excess: Vec3,
+    speeds: Vec3,
+    state: Out[ResistanceState],
+    new: Out[Estimate],
 ) -> None:
     motor = model.torque_limit[wheel_motor(model, 0)] / model.wheel_radius
     least = _LOSS_TIME * settings.speed_scale * min(_BLOCKING_WEIGHT, _BLOCKING_TORQUE * motor / settings.weight)

@@ -70,7 +70,9 @@ def detect_slip(
 
 
 @part
-def filter_is_wrong(settings: EstimatorSettings, slipping: float, slip: float, traction: float, state: SlipState) -> bool:
+def filter_is_wrong(
+    settings: EstimatorSettings, slipping: float, slip: float, traction: float, state: SlipState
+) -> bool:
     """Friction opposes slip and ends it. If it seems to drive it, or both wheels go on slipping, there is none."""
     driving = slipping > 0.0 and math.copysign(1.0, slip) * traction > _DRIVING_FORCE * settings.weight
     return driving or min(state.age[0], state.age[1]) > _LONGEST_SLIP

@@ -38,11 +38,11 @@ class Fields:
     def __getattr__(self, name: str) -> Any:
         if "_data" not in self.__dict__ or name not in (self._data.dtype.names or ()):
             raise AttributeError(name)
-        value = self._data[name]  # type: ignore[call-overload]
+        value = self._data[name]
         return value if value.ndim else value.item()
 
     def __setattr__(self, name: str, value: ArrayLike) -> None:
-        self._data[name] = value  # type: ignore[call-overload]
+        self._data[name] = value
 
     def __reduce__(self) -> tuple[type, tuple[Array]]:
         return Fields, (self._data.copy(),)

@@ -20,7 +20,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self, TypeAlias, Typ
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-Array: TypeAlias = NDArray[np.float64]
+Array: TypeAlias = np.ndarray  # In a record or a kernel, of doubles.
 Ints: TypeAlias = NDArray[np.int64]
 T = TypeVar("T")
 R = TypeVar("R", bound="Record")
@@ -111,7 +111,7 @@ def _place(kind: type[Record], name: str, counts: Hashable) -> tuple[slice, tupl
 
 def _entries(name: str, record: Record) -> NDArray[Any]:
     field, (where, used) = record.FIELDS[name], _place(type(record), name, record.counts)
-    return record.vector[where].view(field.kind).reshape(field.shape)[(*used, ...)]
+    return record.vector[where].view(field.kind).reshape(field.shape)[(*used, ...)]  # type: ignore[arg-type]
 
 
 def _get(name: str, record: Record) -> object:

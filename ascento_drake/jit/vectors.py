@@ -60,7 +60,7 @@ def rows(first: Vec3, second: Vec3, third: Vec3) -> Mat3:
 
 def put(array: Out[Array], value: Vec3 | Mat3) -> None:
     """Stores a value at the start of an array."""
-    array[:3] = value
+    array[:3] = np.asarray(value)
 
 
 def cross(a: Vec3, b: Vec3) -> Vec3:

@@ -7,14 +7,12 @@ import numpy as np
 from pydrake.systems.analysis import Simulator
 
 from ascento_drake.errors import InputError
-from ascento_drake.jit.records import Array
-from ascento_drake.jit.layouts import blank
-from ascento_drake.jit.records import size
-from ascento_drake.jit.layouts import table
+from ascento_drake.jit.layouts import blank, table
+from ascento_drake.jit.records import Array, size
 from ascento_drake.logs.log import Log
 from ascento_drake.logs.recording import Recording
-from ascento_drake.signals import SIGNALS
 from ascento_drake.robot.robot import Robot
+from ascento_drake.signals import SIGNALS
 from ascento_drake.systems.block import pin_blocks
 from ascento_drake.systems.control import build_controller
 
@@ -26,7 +24,9 @@ def replay(log: Log, robot: Robot | None = None, blocks: Iterable[Any] = ()) -> 
     """
     robot, ticks = robot or log.robot, len(log.recording)
     if len(robot.motors) != len(log.robot.motors):
-        raise InputError(f"The log has {len(log.robot.motors)} motors, and {robot.name} {len(robot.motors)}. Use a robot like the log's.")
+        raise InputError(
+            f"The log has {len(log.robot.motors)} motors, and {robot.name} {len(robot.motors)}. Use a robot like the log's."
+        )
     controller = build_controller(robot, blocks)
     simulator = Simulator(controller)
     context = simulator.get_mutable_context()

@@ -49,7 +49,13 @@ def _observe(
 
 @kernel
 def _observe_all(
-    model: Model, pieces: Array, plank: Array, truths: Array, kin: Out[Kinematics], p: Out[Pendulum], motions: Out[Array]
+    model: Model,
+    pieces: Array,
+    plank: Array,
+    truths: Array,
+    kin: Out[Kinematics],
+    p: Out[Pendulum],
+    motions: Out[Array],
 ) -> None:
     for i in range(len(truths) // _TRUTH_SIZE):
         truth = view(Truth, truths[i * _TRUTH_SIZE :])

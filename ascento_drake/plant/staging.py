@@ -115,7 +115,9 @@ def ground_pieces(robot: Robot, world: World) -> Array:
         pieces += _bumps(ground.rough, ground.platforms, robot.track, world.seed)
     tilt, plain = _pitched(ground.slope), {"R": np.eye(3), "p": np.zeros(3), "friction": ground.friction}
     pieces = [plain | piece for piece in pieces]
-    return np.concatenate([Piece(**piece | {"R": tilt @ piece["R"], "p": tilt @ piece["p"]}).vector for piece in pieces])
+    return np.concatenate(
+        [Piece(**piece | {"R": tilt @ piece["R"], "p": tilt @ piece["p"]}).vector for piece in pieces]
+    )
 
 
 def plank_motion(world: World) -> Array:

@@ -65,7 +65,9 @@ def _add_rows(model: Model, pieces: Array, raised: float, work: Out[StepWork]) -
 
 
 @part
-def _measure_violation(model: Model, pieces: Array, ground_speed: float, u: Array, rows: int, work: Out[StepWork]) -> None:
+def _measure_violation(
+    model: Model, pieces: Array, ground_speed: float, u: Array, rows: int, work: Out[StepWork]
+) -> None:
     for row in range(rows):
         work.violation[row] = dot(work.eq.W[row], u, model.nu)
         contact = (row - work.active.loop_rows) // 3

@@ -13,12 +13,16 @@ from ascento_drake.description.settings import ControlSettings, overlay
 from ascento_drake.description.tree import Parsed
 from ascento_drake.dynamics.model import GRAVITY, Model
 from ascento_drake.dynamics.sizes import Q_JOINTS, Counts
+from ascento_drake.errors import InputError, suggest
 from ascento_drake.files.schema import Place
 from ascento_drake.jit.records import Array, view
 from ascento_drake.legs.linkage import Branch
 from ascento_drake.legs.standing import posture
 from ascento_drake.legs.statics import levers_and_torques
 from ascento_drake.legs.stroke import pendulum, poses
+from ascento_drake.own import Limit, Ranked, Task, ranked
+from ascento_drake.ranking import LIMITS, TASKS
+from ascento_drake.signals import SIGNALS, layouts
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -47,6 +51,8 @@ class Robot:
     folded_height: float  # m. Below `height_range` if the robot has no room to lean there.
     hip_limits: Array  # Per leg motor, its folded and its stretched angle. The stroke may end before them.
     wheel_speed: float | None  # rad/s
+    own_tasks: tuple[Ranked, ...] = ()
+    own_limits: tuple[Ranked, ...] = ()
 
     def __repr__(self) -> str:
         return f"Robot({self.name!r}, {self.mass:.3g} kg)"
@@ -77,6 +83,27 @@ class Robot:
     def with_control(self, **changes: Any) -> "Robot":
         """A copy with other control settings, such as `solver="osqp"` or `roll={"frequency": 15}`."""
         return dataclasses.replace(self, control=overlay(self.control, changes, Place("", "control")))
+
+    def with_task(self, task: Task, above: str | None = None) -> "Robot":
+        """A copy with a task of your own, directly above the task of that name, or else below all.
+
+        It applies in each contact state that has the named task.
+        """
+        own = ranked(task, above, TASKS, self.own_tasks)
+        counts = dataclasses.replace(self.counts, own_tasks=tuple(entry.rule.name for entry in own))
+        return dataclasses.replace(self, own_tasks=own, counts=counts)
+
+    def with_limit(self, limit: Limit, above: str | None = None) -> "Robot":
+        """A copy with a limit of your own. Where limits conflict, it wins over the one of that name and those below."""
+        own = ranked(limit, above, LIMITS[1:], self.own_limits)
+        counts = dataclasses.replace(self.counts, own_limits=tuple(entry.rule.name for entry in own))
+        return dataclasses.replace(self, own_limits=own, counts=counts)
+
+    def layout(self, signal: str) -> np.dtype:
+        """The layout of a signal, such as "measurement", at this robot's sizes."""
+        if signal not in SIGNALS:
+            raise InputError(f"Unknown signal '{signal}'. {suggest(signal, SIGNALS)}")
+        return layouts(self.counts)[signal]
 
     # Internal from here on.
 

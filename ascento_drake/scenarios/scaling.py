@@ -7,14 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from ascento_drake.control.capability import knee_direction, traction
 from ascento_drake.control.jump import TAKE_OFF
-
-from ascento_drake.control.capability import knee_direction
 from ascento_drake.control.tuning import planner_settings
-from ascento_drake.control.capability import traction
 from ascento_drake.description.settings import ControlSettings
 from ascento_drake.dynamics.model import BASE, GRAVITY
-from ascento_drake.jit.layouts import fields
 from ascento_drake.resources import bundled
 from ascento_drake.robot.load import load_robot
 from ascento_drake.robot.robot import Robot

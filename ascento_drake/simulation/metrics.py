@@ -17,7 +17,7 @@ def limit_active(recording: Recording) -> Array:
     """Per tick, whether any limit of the whole-body problem was active."""
     solution = recording.tables["solution"]
     flags = [name for name in solution.dtype.names or () if name.endswith("_limited") or name == "lifting"]
-    return np.column_stack([solution[name] for name in flags]).any(axis=1)
+    return np.column_stack([solution[name] for name in flags]).sum(axis=1) > 0
 
 
 class Metrics:

@@ -16,8 +16,8 @@ from ascento_drake.diagnosis import WINDOW, diagnose
 from ascento_drake.dynamics.model import GRAVITY
 from ascento_drake.errors import AscentoError, InputError
 from ascento_drake.faults import Fault
-from ascento_drake.jit.records import Array
 from ascento_drake.jit.layouts import table
+from ascento_drake.jit.records import Array
 from ascento_drake.logs.recording import Recording
 from ascento_drake.plant import staging
 from ascento_drake.plant.observe import observe

@@ -9,25 +9,17 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from ascento_drake.dynamics.equations import ROLLING_MOTION
 from ascento_drake.dynamics.closed_form import rolling_dynamics
-from ascento_drake.dynamics.model import BASE
-from ascento_drake.dynamics.model import FRICTION_RATE
-from ascento_drake.dynamics.model import GRAVITY
-from ascento_drake.dynamics.four_bar import HIP_JOINTS
-from ascento_drake.dynamics.four_bar import MOTOR_JOINTS
-from ascento_drake.dynamics.four_bar import NU
-from ascento_drake.dynamics.sizes import Q_JOINTS
-from ascento_drake.dynamics.sizes import U_JOINTS
-from ascento_drake.signals import ESTIMATE
+from ascento_drake.dynamics.equations import ROLLING_MOTION
+from ascento_drake.dynamics.four_bar import HIP_JOINTS, MOTOR_JOINTS, NU
+from ascento_drake.dynamics.model import BASE, FRICTION_RATE, GRAVITY
+from ascento_drake.dynamics.sizes import Q_JOINTS, U_JOINTS
 from ascento_drake.estimation.odometry import ODOMETRY_STATE, estimate_by_odometry
-from ascento_drake.jit.records import Array
-from ascento_drake.jit.layouts import blank
-from ascento_drake.jit.records import size
-from ascento_drake.jit.layouts import table
+from ascento_drake.jit.layouts import blank, table
+from ascento_drake.jit.records import Array, size
 from ascento_drake.logs.recording import Recording
 from ascento_drake.robot.robot import Robot
-from ascento_drake.signals import MEASUREMENT, STATUS
+from ascento_drake.signals import ESTIMATE, MEASUREMENT, STATUS
 from ascento_drake.studies.coordinates import HARD_ROWS, LEVEL, SLIP_ROWS
 from ascento_drake.systems.control import OdometryEstimator
 

@@ -11,18 +11,12 @@ from scipy.linalg import null_space
 from scipy.spatial.transform import Rotation
 
 from ascento_drake.dynamics.closed_form import RollingMotion, rolling_dynamics
-from ascento_drake.dynamics.model import BASE
-from ascento_drake.dynamics.four_bar import BODIES
-from ascento_drake.dynamics.four_bar import HIP_JOINTS
-from ascento_drake.dynamics.model import Model
-from ascento_drake.dynamics.four_bar import NQ
-from ascento_drake.dynamics.four_bar import NU
-from ascento_drake.dynamics.sizes import Q_JOINTS
-from ascento_drake.dynamics.four_bar import WHEELS
+from ascento_drake.dynamics.four_bar import BODIES, HIP_JOINTS, NQ, NU, WHEELS
+from ascento_drake.dynamics.model import BASE, Model
 from ascento_drake.dynamics.rolling import LATERAL, NORMAL, ROLLING
+from ascento_drake.dynamics.sizes import Q_JOINTS
 from ascento_drake.errors import AscentoError
 from ascento_drake.jit.records import Array, view
-from ascento_drake.legs.stroke import leg_angles
 from ascento_drake.robot.robot import Robot
 
 # The pitch is the lumped pendulum's, the speed the hubs' along the heading, and the slip the tyres' across it.

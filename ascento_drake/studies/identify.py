@@ -7,11 +7,8 @@ from scipy.optimize import least_squares
 
 from ascento_drake.dynamics.model import BASE, GRAVITY
 from ascento_drake.errors import InputError
+from ascento_drake.jit.layouts import blank, fields, layout, pack
 from ascento_drake.jit.records import Array
-from ascento_drake.jit.layouts import blank
-from ascento_drake.jit.layouts import fields
-from ascento_drake.jit.layouts import layout
-from ascento_drake.jit.layouts import pack
 from ascento_drake.logs.recording import Recording
 from ascento_drake.robot.robot import Robot, hip_statics
 from ascento_drake.studies.balances import FRICTION, INERTIA, MASS, MOMENT, SPRINGS, TERMS, Balances, torque_balances

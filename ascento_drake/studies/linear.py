@@ -8,14 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 from pydrake.systems.primitives import LinearSystem
 
-
 from ascento_drake.control.capability import pendulum_masses
 from ascento_drake.control.tuning import planner_settings
-from ascento_drake.dynamics.model import GRAVITY
 from ascento_drake.dynamics.four_bar import WHEELS
+from ascento_drake.dynamics.model import GRAVITY
 from ascento_drake.errors import InputError
 from ascento_drake.jit.records import Array
-from ascento_drake.jit.layouts import fields
 from ascento_drake.plant.staging import true_model
 from ascento_drake.robot.robot import Robot
 from ascento_drake.scenarios.scenario import check_scenario

@@ -16,16 +16,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import block_diag, lu_factor, lu_solve
 
-
 from ascento_drake.control.tuning import planner_settings
 from ascento_drake.controller import Command
-from ascento_drake.dynamics.sizes import Q_JOINTS
-from ascento_drake.dynamics.sizes import U_JOINTS
 from ascento_drake.dynamics.four_bar import WHEEL_JOINTS
+from ascento_drake.dynamics.sizes import Q_JOINTS, U_JOINTS
 from ascento_drake.errors import InputError
-from ascento_drake.jit.records import Array
-from ascento_drake.jit.layouts import fields
-from ascento_drake.jit.records import span
+from ascento_drake.jit.records import Array, span
 from ascento_drake.robot.robot import Robot
 from ascento_drake.scenarios.world import World
 from ascento_drake.signals import TRUTH

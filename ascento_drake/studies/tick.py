@@ -6,12 +6,11 @@ from typing import Any
 import numpy as np
 from pydrake.systems.framework import DiagramBuilder
 
-from ascento_drake.jit.records import Array
 from ascento_drake.jit.layouts import labels
-from ascento_drake.jit.records import layout_of
-from ascento_drake.signals import Truth
+from ascento_drake.jit.records import Array, layout_of
 from ascento_drake.robot.robot import Robot
 from ascento_drake.scenarios.world import Sensors, World
+from ascento_drake.signals import Truth
 from ascento_drake.systems.block import pin_blocks
 from ascento_drake.systems.commands import CommandSchedule
 from ascento_drake.systems.control import build_controller
@@ -19,6 +18,7 @@ from ascento_drake.systems.plant import build_simulated_robot
 from ascento_drake.systems.wiring import wire_by_name
 
 PLANT = "constrained_plant"
+
 
 def _leaves(system: Any) -> list[Any]:
     if not hasattr(system, "GetSystems"):
@@ -29,7 +29,11 @@ def _leaves(system: Any) -> list[Any]:
 def _names(robot: Robot, leaf: Any, count: int) -> list[str]:
     """A state that is no record is numbered."""
     name, kind = leaf.get_name(), Truth if leaf.get_name() == PLANT else leaf.state.kind
-    return [f"{name}[{index}]" for index in range(count)] if isinstance(kind, int) else labels(layout_of(kind, robot.counts), name)
+    return (
+        [f"{name}[{index}]" for index in range(count)]
+        if isinstance(kind, int)
+        else labels(layout_of(kind, robot.counts), name)
+    )
 
 
 class Tick:

@@ -53,7 +53,9 @@ class Block(Leaf):
         self.output_name, self.output = output[0], Padding(output[1], robot)
         self.state, self._next = Padding(state, robot), Padding(state, robot).full
         self._sources = [*self.inputs.values(), *[self.state] * bool(state)]
-        self._arguments = self.arrange([p.full for p in self.inputs.values()], self.state.full, self._next, self.output.full)
+        self._arguments = self.arrange(
+            [p.full for p in self.inputs.values()], self.state.full, self._next, self.output.full
+        )
         self._pinned: Callable[[], Pin | None] = lambda: None
         for port, padding in self.inputs.items():
             self.DeclareVectorInputPort(port, padding.size)
@@ -112,9 +114,9 @@ class Pin:
         block._pinned = weakref.ref(self)
 
 
-def pin_blocks(system: Any, root_context: Any) -> list[Pin]:
+def pin_blocks(system: Any, root_context: Any) -> dict[str, Pin]:
     """Pins every block in a diagram, at any depth."""
     if isinstance(system, Block):
-        return [Pin(system, root_context)]
+        return {system.get_name(): Pin(system, root_context)}
     children = system.GetSystems() if hasattr(system, "GetSystems") else []
-    return [pin for child in children for pin in pin_blocks(child, root_context)]
+    return {name: pin for child in children for name, pin in pin_blocks(child, root_context).items()}

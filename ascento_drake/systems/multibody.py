@@ -35,8 +35,8 @@ from pydrake.systems.framework import Diagram, DiagramBuilder
 from pydrake.systems.primitives import MatrixGain
 
 from ascento_drake.dynamics.model import BASE, GRAVITY, NO_STOP, Model
-from ascento_drake.jit.records import Array, size, span
 from ascento_drake.jit.layouts import fields
+from ascento_drake.jit.records import Array, size, span
 from ascento_drake.plant import staging
 from ascento_drake.plant.ground import FLOOR, lift, piece_at, piece_count
 from ascento_drake.robot.robot import Robot
@@ -63,7 +63,9 @@ def add_robot(plant: Any, model: Model, names: tuple[str, ...]) -> list[Any]:
         central = RotationalInertia(I[0, 0], I[1, 1], I[2, 2], I[0, 1], I[0, 2], I[1, 2])
         inertia = SpatialInertia.MakeFromCentralInertia(max(model.mass[body], 1e-9), model.com[body], central)
         bodies.append(plant.AddRigidBody(f"{body}_{name}", instance, inertia))
-    stops = dict(zip(model.motor_joint, np.where(np.abs(model.stop) < NO_STOP, model.stop, [-np.inf, np.inf]), strict=False))
+    stops = dict(
+        zip(model.motor_joint, np.where(np.abs(model.stop) < NO_STOP, model.stop, [-np.inf, np.inf]), strict=False)
+    )
     joints = []
     for j, name in enumerate(names):
         child = bodies[j + 1].body_frame()
@@ -117,10 +119,13 @@ def _add_contact(plant: Any, scene_graph: Any, robot: Robot, pieces: Array, bodi
     model, r = robot.model, robot.wheel_radius
     tyre = Ellipsoid(r, r, max(np.sqrt(model.wheel_crown * r), 0.02 * r))
     tyres = [
-        add(bodies[k], RigidTransform(RotationMatrix.MakeFromOneVector(model.axis[k], 2)), tyre, _GRIP) for k in model.wheel
+        add(bodies[k], RigidTransform(RotationMatrix.MakeFromOneVector(model.axis[k], 2)), tyre, _GRIP)
+        for k in model.wheel
     ]
     balls = [add(bodies[k], RigidTransform(), Sphere(r), _GRIP) for k in model.wheel]
-    hull = [add(bodies[k], X, shape, _GRIP) for k, X, shape, _ in body_shapes(robot, visual=False) if k not in model.wheel]
+    hull = [
+        add(bodies[k], X, shape, _GRIP) for k, X, shape, _ in body_shapes(robot, visual=False) if k not in model.wheel
+    ]
     rules = (
         CollisionFilterDeclaration().ExcludeWithin(GeometrySet(tyres + balls + hull)).ExcludeWithin(GeometrySet(ground))
     )
@@ -209,7 +214,9 @@ def build_multibody_plant(robot: Robot, scenario: World = World()) -> Diagram:
     default[positions] = fields(staging.initial_truth(robot, scenario), robot.layout("truth")).q
     plant.SetDefaultPositions(default)
 
-    truth = builder.AddNamedSystem("truth", _Truth(robot, plant, bodies, np.r_[positions, plant.num_positions() + velocities]))
+    truth = builder.AddNamedSystem(
+        "truth", _Truth(robot, plant, bodies, np.r_[positions, plant.num_positions() + velocities])
+    )
     force = builder.AddNamedSystem("base_force", _BaseForce(bodies[BASE]))
     builder.Connect(plant.get_state_output_port(), truth.get_input_port(0))
     builder.Connect(plant.get_contact_results_output_port(), truth.get_input_port(1))

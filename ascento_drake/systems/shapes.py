@@ -9,8 +9,8 @@ from pydrake.math import RigidTransform, RotationMatrix
 
 from ascento_drake.description.solids import Solid
 from ascento_drake.description.tree import Colour
-from ascento_drake.plant.ground import Piece
 from ascento_drake.legs.stroke import poses
+from ascento_drake.plant.ground import Piece
 from ascento_drake.robot.hull import appearance, hull
 from ascento_drake.robot.robot import Robot
 

@@ -8,15 +8,11 @@ from pydrake.systems.framework import Context
 
 from ascento_drake.description.transforms import about, from_quaternion
 from ascento_drake.dynamics.sizes import Q_JOINTS
-from ascento_drake.jit.records import Array
-from ascento_drake.jit.layouts import Fields
-from ascento_drake.jit.layouts import fields
-from ascento_drake.jit.records import layout_of
-from ascento_drake.jit.records import size
-from ascento_drake.jit.layouts import table
+from ascento_drake.jit.layouts import Fields, fields, table
+from ascento_drake.jit.records import Array, layout_of, size
 from ascento_drake.legs.stroke import poses
 from ascento_drake.plant import staging
-from ascento_drake.plant.ground import FLOOR, PIECE, lift
+from ascento_drake.plant.ground import FLOOR, Piece, lift, piece_count
 from ascento_drake.robot.robot import Robot
 from ascento_drake.scenarios.world import World
 from ascento_drake.systems.leaf import Leaf, weakly

@@ -2,10 +2,8 @@
 
 from typing import Any
 
-
 from ascento_drake.control.tuning import planner_settings
 from ascento_drake.controller import Command
-from ascento_drake.jit.layouts import fields
 from ascento_drake.robot.robot import Robot
 
 HELP = (

@@ -24,9 +24,8 @@ from pydrake.systems.framework import Diagram, DiagramBuilder
 
 from ascento_drake.dynamics.model import GRAVITY
 from ascento_drake.dynamics.sizes import Q_JOINTS
-from ascento_drake.jit.records import Array
 from ascento_drake.jit.layouts import fields
-from ascento_drake.jit.records import size
+from ascento_drake.jit.records import Array, size
 from ascento_drake.legs.stroke import poses
 from ascento_drake.plant import staging
 from ascento_drake.plant.ground import FLOOR, lift, piece_at, piece_count
@@ -90,7 +89,11 @@ class Scene(Leaf):
         self.DeclareAbstractOutputPort("poses", lambda: Value(FramePoseVector()), weakly(self._calc))
 
     def _calc(self, context: Any, output: Any) -> None:
-        truth, robot, frames = (fields(self.get_input_port(0).Eval(context), self._robot.layout("truth")), self._robot, FramePoseVector())
+        truth, robot, frames = (
+            fields(self.get_input_port(0).Eval(context), self._robot.layout("truth")),
+            self._robot,
+            FramePoseVector(),
+        )
         X_WB = RigidTransform(Quaternion(truth.q[3:Q_JOINTS] / np.linalg.norm(truth.q[3:Q_JOINTS])), truth.q[:3])
         at = poses(robot.model, truth.q[None, Q_JOINTS:])
         for frame, R, p in zip(self._bodies, at.rotations[0], at.origins[0], strict=True):

@@ -2,9 +2,7 @@ import numpy as np
 import pytest
 
 from ascento_drake.control.hierarchy import HIERARCHY, LIMITS, MAX_ITERATIONS, SEARCH, solve_hierarchy
-from ascento_drake.jit.layouts import blank
-from ascento_drake.jit.layouts import fields
-from ascento_drake.jit.layouts import pack
+from ascento_drake.jit.layouts import blank, fields, pack
 from tests.control import oracle
 
 BOX = np.kron(np.eye(4), [[-1.0], [1.0]])

@@ -2,15 +2,14 @@ import types
 
 import numpy as np
 import pytest
+from ascento_drake.control.frame import PENDULUM, frame_axes, lump_pendulum, lumped_pitch_row
 from scipy.linalg import solve_discrete_are
 from scipy.signal import cont2discrete
 
-from ascento_drake.control.frame import PENDULUM, frame_axes, lump_pendulum, lumped_pitch_row
 from ascento_drake.control.lqr import wheel_acceleration
 from ascento_drake.control.riccati import riccati_gain
 from ascento_drake.control.tuning import lqr_weights
-from ascento_drake.jit.layouts import blank
-from ascento_drake.jit.layouts import fields
+from ascento_drake.jit.layouts import blank, fields
 from tests.states import rate_along, rolling_state, terms
 from tests.support import record
 

@@ -8,8 +8,7 @@ import pytest
 from ascento_drake import COMMAND, ESTIMATE, MEASUREMENT, REFERENCE, SOLUTION, STATUS, Fault, Phase, Status, fields
 from ascento_drake.control.supervisor import SUPERVISOR, supervise
 from ascento_drake.control.tuning import supervisor_settings
-from ascento_drake.jit.layouts import blank
-from ascento_drake.jit.layouts import pack
+from ascento_drake.jit.layouts import blank, pack
 from tests.support import simulation
 
 DT, TORQUES = 0.0025, [10.0, -10.0, 1.0, -1.0]

@@ -11,10 +11,9 @@ from pydrake.multibody.plant import MultibodyPlant
 from pydrake.multibody.tree import JacobianWrtVariable, MultibodyForces
 
 from ascento_drake.dynamics.equations import SLIDE_SPEED
+from ascento_drake.dynamics.four_bar import MOTOR_JOINTS, WHEELS
 from ascento_drake.dynamics.kinematics import add_wrench
 from ascento_drake.dynamics.loops import loop_gap
-from ascento_drake.dynamics.four_bar import MOTOR_JOINTS
-from ascento_drake.dynamics.four_bar import WHEELS
 from ascento_drake.dynamics.rolling import contact_point
 from tests.states import open_state, rate_along, rolling_state, terms
 from tests.support import ROOT

@@ -9,8 +9,7 @@ from pydrake.systems.primitives import Adder, ConstantVectorSource, DiscreteTime
 
 from ascento_drake import MEASUREMENT, ContactEstimator, Simulation, build_controller, load_scenario
 from ascento_drake.jit.layouts import pack
-from ascento_drake.jit.records import size
-from ascento_drake.jit.records import span
+from ascento_drake.jit.records import size, span
 from tests.support import both_plants, record, simulate
 
 

@@ -6,12 +6,9 @@ from numba.core.errors import NumbaError
 from scipy.spatial.transform import Rotation
 
 from ascento_drake.jit.compile import fingerprint, kernel
+from ascento_drake.jit.layouts import fields, labels, layout, pack
 from ascento_drake.jit.maths import cholesky, inverse, rotation_about, rotation_of, solve_lower, solve_upper
 from ascento_drake.jit.records import Array
-from ascento_drake.jit.layouts import fields
-from ascento_drake.jit.layouts import labels
-from ascento_drake.jit.layouts import layout
-from ascento_drake.jit.layouts import pack
 from ascento_drake.jit.vectors import cross, identity, mat, outer, put, vec
 
 SAMPLE = layout(a=3, b=3, A=(3, 3), quaternion=4, v=3, M=(3, 3), R=(3, 3), S=(3, 3))

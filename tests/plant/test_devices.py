@@ -4,12 +4,11 @@ import dataclasses
 
 import numpy as np
 import pytest
+from ascento_drake.plant.devices import drive_motors, push_force
 from scipy import stats
 
-from ascento_drake.jit.layouts import blank
-from ascento_drake.jit.layouts import pack
+from ascento_drake.jit.layouts import blank, pack
 from ascento_drake.plant import staging
-from ascento_drake.plant.devices import drive_motors, push_force
 from ascento_drake.robot.load import robot_from_file
 from ascento_drake.scenarios.world import Motors, Push, World
 from ascento_drake.signals import TRUTH

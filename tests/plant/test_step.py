@@ -5,9 +5,7 @@ import dataclasses
 import numpy as np
 import pytest
 
-from ascento_drake.jit.layouts import blank
-from ascento_drake.jit.layouts import fields
-from ascento_drake.jit.layouts import pack
+from ascento_drake.jit.layouts import blank, fields, pack
 from ascento_drake.plant import staging
 from ascento_drake.plant.ground import lift
 from ascento_drake.plant.step import STEP_WORK, STEPPING, step_plant

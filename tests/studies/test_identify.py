@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
+from ascento_drake.plant.devices import MOTORS
 
 from ascento_drake import InputError, Recording, load_robot
 from ascento_drake.dynamics.model import BASE, MODEL
 from ascento_drake.jit.layouts import fields
-from ascento_drake.plant.devices import MOTORS
 from ascento_drake.plant.staging import motor_settings, true_model
 from ascento_drake.studies.identify import identify
 from ascento_drake.studies.robot_file import fitted_file, write_robot_file

@@ -6,11 +6,9 @@ import pytest
 from scipy.linalg import expm
 
 from ascento_drake import InputError, linearize, load_scenario
-from ascento_drake.dynamics.model import GRAVITY
 from ascento_drake.dynamics.four_bar import WHEELS
-from ascento_drake.jit.layouts import blank
-from ascento_drake.jit.layouts import fields
-from ascento_drake.jit.layouts import pack
+from ascento_drake.dynamics.model import GRAVITY
+from ascento_drake.jit.layouts import blank, fields, pack
 from ascento_drake.plant.observe import MOTION, observe
 from ascento_drake.plant.staging import ground_pieces, plank_motion
 from ascento_drake.plant.step import STEP_WORK, STEPPING, step_plant

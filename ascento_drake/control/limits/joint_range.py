@@ -1,6 +1,6 @@
 """Each of the legs' motors stays off the ends of its range, in rad/s^2.
 
-    f^2 (q_low - q) - 2 f q' <= q'' <= f^2 (q_high - q) - 2 f q'        f = 25 rad/s
+f^2 (q_low - q) - 2 f q' <= q'' <= f^2 (q_high - q) - 2 f q'        f = 25 rad/s
 """
 
 from ascento_drake.control.ranges import allowed_accelerations, is_ranged

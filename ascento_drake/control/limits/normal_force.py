@@ -1,6 +1,6 @@
 """The ground does not pull on a wheel, in N.
 
-    F_normal >= 0
+F_normal >= 0
 """
 
 from ascento_drake.control.rows import LIFTING, NO_BOUND, LimitRows, TaskRows, limit_row

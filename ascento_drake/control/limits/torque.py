@@ -1,6 +1,6 @@
 """Each motor's torque stays within its torque-speed curve, in N m.
 
-    -available(-speed) <= tau <= available(speed)
+-available(-speed) <= tau <= available(speed)
 """
 
 from ascento_drake.control.ranges import available_torque

@@ -1,6 +1,6 @@
 """Hip roll keeps the wheels upright with the base, so that the base does not sway between them, in rad/s^2.
 
-    c = mean z component of the wheels' axes in the base frame        c'' = -kp c - kd c'
+c = mean z component of the wheels' axes in the base frame        c'' = -kp c - kd c'
 """
 
 from ascento_drake.control.rows import TaskRows, hold_quantity, task_row

@@ -6,7 +6,6 @@ The spin is the wheel's angular velocity in space, along its axle. The task rank
 spin the free wheel up.
 """
 
-
 from ascento_drake.control.rows import TaskRows, task_row
 from ascento_drake.control.spin import SPIN_GAIN, add_spin
 from ascento_drake.control.tick import Tick

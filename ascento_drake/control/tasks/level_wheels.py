@@ -1,6 +1,6 @@
 """In flight, the legs differ so that both wheels are equally high, in m/s^2.
 
-    d = h_left - h_right        d'' = kp (track tan(roll) - d) - kd d'
+d = h_left - h_right        d'' = kp (track tan(roll) - d) - kd d'
 """
 
 import math

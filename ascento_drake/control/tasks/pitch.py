@@ -6,7 +6,6 @@ w is the base's angular velocity, and y_N is horizontal and to the left. The tas
 saturate the base gives way, and the legs' motors help to balance.
 """
 
-
 from ascento_drake.control.rows import TaskRows, servo, task_row
 from ascento_drake.control.tick import Tick
 from ascento_drake.dynamics.frame import frame_axes, pitch_angle, yaw_rate

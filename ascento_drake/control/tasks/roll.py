@@ -5,7 +5,6 @@
 w is the base's angular velocity, and x_N the horizontal heading.
 """
 
-
 from ascento_drake.control.rows import TaskRows, servo, task_row
 from ascento_drake.control.tick import Tick
 from ascento_drake.dynamics.frame import frame_axes, roll_angle, yaw_rate

@@ -1,6 +1,6 @@
 """In flight, the wheels' spins differ as they would if the robot turned on the ground, in rad/s^2.
 
-    d = spin_right - spin_left        d' = 40 / s * (track * yaw rate / r - d)
+d = spin_right - spin_left        d' = 40 / s * (track * yaw rate / r - d)
 """
 
 from ascento_drake.control.rows import TaskRows, task_row

@@ -1,6 +1,6 @@
 """The wheels stay side by side, in m/s^2.
 
-    s = x_left - x_right of the hubs in the base frame        s'' = -kp s - kd s'
+s = x_left - x_right of the hubs in the base frame        s'' = -kp s - kd s'
 """
 
 from ascento_drake.control.rows import TaskRows, hold_quantity, task_row

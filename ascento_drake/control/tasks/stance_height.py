@@ -1,6 +1,6 @@
 """On one wheel, the standing leg holds the legs' mean height h, in m/s^2.
 
-    h_standing'' = kp (h_ref - h) + kd (h_ref' - h_standing') + h_ref''
+h_standing'' = kp (h_ref - h) + kd (h_ref' - h_standing') + h_ref''
 """
 
 from ascento_drake.control.rows import TaskRows, add_quantity, servo, task_row

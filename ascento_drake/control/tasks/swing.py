@@ -1,6 +1,6 @@
 """In flight, the legs keep the angle to the base that they stand at, in rad/s^2.
 
-    a = mean of atan2(x, -z) of the hubs in the base frame        a'' = kp (a_standing - a) - kd a'
+a = mean of atan2(x, -z) of the hubs in the base frame        a'' = kp (a_standing - a) - kd a'
 """
 
 from ascento_drake.control.rows import TaskRows, hold_quantity, task_row

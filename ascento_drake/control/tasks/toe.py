@@ -1,6 +1,6 @@
 """Hip yaw keeps each wheel pointing where the base does, in rad/s^2. It has one row per wheel.
 
-    t = x component of the wheel's axis in the base frame        t'' = -kp t - kd t'
+t = x component of the wheel's axis in the base frame        t'' = -kp t - kd t'
 """
 
 from ascento_drake.control.rows import TaskRows, hold_quantity, task_row

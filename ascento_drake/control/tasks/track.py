@@ -1,6 +1,6 @@
 """Hip roll keeps the wheels as far apart as when standing, in m/s^2.
 
-    b = y_left - y_right of the hubs in the base frame        b'' = kp (track - b) - kd b'
+b = y_left - y_right of the hubs in the base frame        b'' = kp (track - b) - kd b'
 """
 
 from ascento_drake.control.rows import TaskRows, hold_quantity, task_row

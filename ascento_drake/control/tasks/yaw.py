@@ -5,7 +5,6 @@
 w is the base's angular velocity, and z the vertical.
 """
 
-
 from ascento_drake.control.rows import TaskRows, servo, task_row
 from ascento_drake.control.tick import Tick
 from ascento_drake.dynamics.frame import yaw_angle
