@@ -21,7 +21,7 @@ from numba.core import caching
 
 from ascento_drake.jit.records import Record, layout_of
 
-_COMPILER = ("compile.py", "lower_records.py", "lower_vectors.py")
+_COMPILER = ("compile.py", "lower_records.py", "lower_vectors.py", "parts.py")
 
 
 @functools.cache

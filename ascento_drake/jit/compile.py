@@ -16,6 +16,7 @@ import numpy as np
 
 from ascento_drake.jit import lower_records, lower_vectors  # noqa: F401  They register themselves with Numba.
 from ascento_drake.jit.cache import KernelCache
+from ascento_drake.jit.parts import PartCompiler, compile_once_per_rank
 from ascento_drake.jit.records import Record, view
 
 Function = TypeVar("Function", bound=Callable[..., object])
@@ -28,8 +29,9 @@ _SCALARS = {float: numba.float64, int: numba.int64}
 
 def part(function: Function) -> Function:
     """Marks a function that kernels call. Called from Python, it runs as plain NumPy code."""
-    compiled = numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    compiled = numba.njit(no_cpython_wrapper=True, pipeline_class=PartCompiler, **_OPTIONS)(function)
     if compiled is not function:  # With NUMBA_DISABLE_JIT it is.
+        compile_once_per_rank(compiled)
         vars(function).update(_numba_type_=numba.typeof(compiled), _compiled=compiled)  # The type holds it only weakly.
     return function
 
