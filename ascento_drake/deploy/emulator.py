@@ -12,7 +12,6 @@ from pydrake.systems.primitives import Adder
 from ascento_drake.deploy.braking import Braking
 from ascento_drake.drivers.emulated import EMULATED_BUSES, EMULATED_IMUS
 from ascento_drake.drivers.emulated.device import check_failure
-from ascento_drake.drivers.emulated.hi91 import available_rate
 from ascento_drake.drivers.registry import find_imu_driver, find_motor_driver
 from ascento_drake.drivers.rig import Rig, at, check_sign, refit
 from ascento_drake.drivers.rig_file import JOINTS, Emulation, Event, TrueWiring
@@ -93,7 +92,8 @@ class Emulator:
             kind = _twin(bus, EMULATED_BUSES, find_motor_driver, place)
             motors = [dataclasses.replace(motor, **true_motors[j]) for motor, j in zip(bus.motors, joints, strict=True)]
             self.buses[name] = at(place, lambda: kind(motors, bus.options)), joints  # noqa: B023
-        self.imu = _twin(rig.make_imu(), EMULATED_IMUS, find_imu_driver, place)(available_rate(self.robot.control.rate))
+        imu = rig.make_imu()
+        self.imu = _twin(imu, EMULATED_IMUS, find_imu_driver, place).for_rig(imu.options, self.robot.control.rate)
         self.connections = {f"buses.{name}": bus.connection for name, (bus, _) in self.buses.items()}
         self.connections["imu"] = self.imu.connection
 
@@ -166,6 +166,7 @@ class Emulator:
             fields(self._pose, TRUTH).time = max(on_for, 0.0)
             if self._held_at is not None:
                 before = self._pose[_MOTOR_Q]
+                self._pose[_U][3:6] = _turn_between(self._pose[_Q][3:7], self._held_at[3:7]) / period
                 self._pose[_Q] = self._held_at
                 self._pose[_MOTOR_U] = (self._pose[_MOTOR_Q] - before) / period
             self._plant.SetDiscreteState(self._pose)
@@ -191,6 +192,11 @@ class Emulator:
             force += self.robot.mass * _GRIP * (_GRIP * error - 1.5 * truth[_U][:3])
             force[2] += self.robot.mass * GRAVITY * min((self.time - since) / 0.2, 1.0)
         return force
+
+
+def _turn_between(before: Array, after: Array) -> Array:
+    """The rotation vector, in world axes, between two unit quaternions that are close to each other."""
+    return 2.0 * (before[0] * after[1:] - after[0] * before[1:] + np.cross(before[1:], after[1:]))
 
 
 def _twin(driver: Any, twins: Any, find_driver: Any, place: Place) -> Any:

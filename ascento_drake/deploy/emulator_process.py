@@ -53,6 +53,7 @@ def serve(line: Line, file: RigFile, path: Path) -> None:
         for name, *arguments in line.take() if free else filter(None, [line.get()]):
             line.post([getattr(emulator, name)(*arguments)])
     _run_on(emulator)
+    emulator.close()  # A stand-in for device files would outlast the process.
 
 
 def _run_on(emulator: Emulator) -> None:

@@ -14,6 +14,10 @@ class Frame(NamedTuple):
     data: bytes
 
 
+class RemoteFrame(Frame):
+    """Asks for the frame with this id, and has no data. Only a python-can link can send one."""
+
+
 class CanLink(Protocol):
     """An open CAN adapter. Only `wait` blocks. All but `close` raise `DeviceError` if it is lost."""
 

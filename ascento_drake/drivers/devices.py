@@ -127,7 +127,8 @@ class Devices:
         self._judge()
         imu, wired = self.imu_reading, zip(self.motor_readings, self._wiring, strict=True)
         velocities = [reading.velocity / factor for reading, (_, factor) in wired]
-        return [*imu.orientation, *imu.angular_velocity, *imu.linear_acceleration, *self.positions(), *velocities]
+        orientation = (0.0, 0.0, 0.0, 0.0) if imu.orientation is None else imu.orientation  # Zeros: a raw IMU.
+        return [*orientation, *imu.angular_velocity, *imu.linear_acceleration, *self.positions(), *velocities]
 
     def positions(self) -> list[float]:
         wired = zip(self.motor_readings, self._wiring, strict=True)

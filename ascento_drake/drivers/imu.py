@@ -1,4 +1,4 @@
-"""The interface to an IMU that estimates its own orientation."""
+"""The interface to an IMU, which may or may not estimate its own orientation."""
 
 import math
 from abc import ABC, abstractmethod
@@ -10,7 +10,8 @@ from ascento_drake.drivers.clock import Clock, WallClock
 class ImuReading(NamedTuple):
     """The last good sample of an IMU, in its own frame. NaN before the first."""
 
-    orientation: tuple[float, ...] = (math.nan,) * 4  # unit quaternion w, x, y, z: IMU frame to a z-up world
+    # Unit quaternion w, x, y, z: IMU frame to a z-up world. None for a raw IMU.
+    orientation: tuple[float, ...] | None = (math.nan,) * 4
     angular_velocity: tuple[float, ...] = (math.nan,) * 3  # rad/s
     linear_acceleration: tuple[float, ...] = (math.nan,) * 3  # specific force, m/s^2: +9.81 upwards at rest
     fault: str | None = None

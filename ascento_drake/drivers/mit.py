@@ -1,5 +1,6 @@
 """The "MIT" frames that DaMiao and CubeMars motors share: fixed point, most significant bit first."""
 
+import math
 from abc import abstractmethod
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -7,9 +8,8 @@ from typing import NamedTuple
 from ascento_drake.drivers import damiao_usb
 from ascento_drake.drivers.can_link import CanLink, Frame
 from ascento_drake.drivers.can_motors import CanMotorBus, Reply
-from ascento_drake.drivers.errors import check_positive
 from ascento_drake.drivers.motors import Motor, MotorReading
-from ascento_drake.drivers.python_can import open_python_can
+from ascento_drake.drivers.python_can import CanOptions, open_python_can
 from ascento_drake.errors import InputError
 
 CLEAR_ERROR, ENABLE, DISABLE, SET_ZERO = (b"\xff" * 7 + bytes([code]) for code in (0xFB, 0xFC, 0xFD, 0xFE))
@@ -28,6 +28,11 @@ def to_code(value: float, limit: float, bits: int) -> int:
     return int((max(-limit, min(limit, value)) + limit) / (2 * limit) * (2**bits - 1))
 
 
+def torque_code(torque: float, max_torque: float, limit: float, bits: int) -> int:
+    """`to_code` for a torque within +-`max_torque`. Codes round down, which must not carry a negative one past that."""
+    return to_code(max(min(0.0, 2 * limit / (2**bits - 1) - max_torque), torque), limit, bits)
+
+
 def from_code(code: int, limit: float, bits: int) -> float:
     """The value of the lowest `bits` bits of `code`."""
     return (code % 2**bits) / (2**bits - 1) * 2 * limit - limit
@@ -38,9 +43,9 @@ def period(limit: float, bits: int) -> float:
     return 2 * limit * 2**bits / (2**bits - 1)
 
 
-def encode_torque(torque: float, ranges: Ranges) -> bytes:
+def encode_torque(torque: float, ranges: Ranges, max_torque: float = math.inf) -> bytes:
     """A command: position (16 bits), velocity, kp and kd (12 each) all zero, then the torque (12)."""
-    return (0x7FFF << 48 | 0x7FF << 36 | to_code(torque, ranges.torque, 12)).to_bytes(8)
+    return (0x7FFF << 48 | 0x7FF << 36 | torque_code(torque, max_torque, ranges.torque, 12)).to_bytes(8)
 
 
 def decode_state(data: bytes, ranges: Ranges) -> tuple[float, float, float]:
@@ -67,13 +72,8 @@ def check_torque_range(motor: Motor, ranges: Ranges) -> None:
 
 
 @dataclass(frozen=True)
-class MitOptions:
-    channel: str = "can0"
-    interface: str = "socketcan"  # Any python-can interface, or damiao_usb.
-    bitrate: int = 1_000_000  # bit/s. SocketCAN and damiao_usb keep the one that they were set up with.
-
-    def __post_init__(self) -> None:
-        check_positive("bitrate", self.bitrate)
+class MitOptions(CanOptions):
+    """`interface` may also be damiao_usb, which keeps the bit rate that it was set up with."""
 
 
 class MitBus(CanMotorBus):
@@ -104,10 +104,8 @@ class MitBus(CanMotorBus):
         return Reply(i, reading, period(ranges.position, 16), velocity_period=period(ranges.velocity, 12))
 
     def _torque_frame(self, i: int, torque: float) -> Frame:
-        motor, ranges = self.motors[i], self._ranges(i)
-        # Codes round down, which must not carry a negative torque past the limit.
-        lowest = min(0.0, 2 * ranges.torque / 4095 - motor.max_torque)
-        return Frame(motor.id, encode_torque(max(lowest, torque), ranges))
+        motor = self.motors[i]
+        return Frame(motor.id, encode_torque(torque, self._ranges(i), motor.max_torque))
 
     def _zero_frame(self, i: int) -> Frame:
         return Frame(self.motors[i].id, encode_torque(0.0, Ranges(1.0, 1.0, 1.0)))  # The same at any scale.

@@ -53,7 +53,7 @@ class MotorBus(ABC):
     """
 
     Options: ClassVar[type[Any]]  # A frozen dataclass of plain fields, which a rig file fills.
-    has_watchdog: ClassVar[bool] = True  # Whether the motors notice by themselves that the host has died.
+    has_watchdog: bool = True  # Whether the motors notice by themselves that the host has died.
     brakes_when_off: ClassVar[bool] = False  # Whether a motor that is off resists motion, as shorted windings do.
 
     def __init__(self, name: str, options: Any, motors: Sequence[Motor], clock: Clock | None = None) -> None:

@@ -3,12 +3,13 @@
 import contextlib
 import errno
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import Any
 
-from ascento_drake.drivers.can_link import BUS_ERRORS, BUS_OFF, CanLink, Frame
+from ascento_drake.drivers.can_link import BUS_ERRORS, BUS_OFF, CanLink, Frame, RemoteFrame
 from ascento_drake.drivers.channel_lock import ChannelLock, lock_channel
 from ascento_drake.drivers.clock import Clock
-from ascento_drake.drivers.errors import DeviceError, LostError, SilentError, import_vendor
+from ascento_drake.drivers.errors import DeviceError, LostError, SilentError, check_positive, import_vendor
 from ascento_drake.drivers.fd_timing import DATA_BITRATE, SAMPLE_POINT
 from ascento_drake.drivers.serial_line import LineSplitter, SerialLine, cannot_open
 from ascento_drake.drivers.socketcan import describe_interface
@@ -19,6 +20,18 @@ _QUEUE_TIME = 0.002  # s that a frame waits for room. A USB adapter may take a m
 _JAMMED = "Check the motors' power, the wiring and the bit rate."
 _FD_CLOCK = 80_000_000  # Hz. A back end whose adapter has another clock converts the timing.
 _BUS_OFF_FLAG = 0x40  # In the id of SocketCAN's error frames.
+
+
+@dataclass(frozen=True)
+class CanOptions:
+    """How to reach a classic CAN bus."""
+
+    channel: str = "can0"
+    interface: str = "socketcan"  # Any python-can interface.
+    bitrate: int = 1_000_000  # bit/s. SocketCAN keeps the one that it was set up with.
+
+    def __post_init__(self) -> None:
+        check_positive("bitrate", self.bitrate)
 
 
 def open_python_can(
@@ -89,6 +102,7 @@ class PythonCanLink:
             arbitration_id=frame.id,
             data=frame.data,
             is_extended_id=frame.id > 0x7FF,
+            is_remote_frame=isinstance(frame, RemoteFrame),
             is_fd=self._fd,
             bitrate_switch=self._fd,
         )

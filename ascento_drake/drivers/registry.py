@@ -14,9 +14,12 @@ MOTOR_DRIVERS = {
     "cubemars": "ascento_drake.drivers.cubemars:CubeMarsBus",
     "damiao": "ascento_drake.drivers.damiao:DamiaoBus",
     "moteus": "ascento_drake.drivers.moteus:MoteusBus",
+    "odrive": "ascento_drake.drivers.odrive:OdriveBus",
+    "robstride": "ascento_drake.drivers.robstride:RobstrideBus",
 }
 IMU_DRIVERS = {
     "hi91": "ascento_drake.drivers.hi91:Hi91Imu",
+    "iio": "ascento_drake.drivers.iio:IioImu",
 }
 
 

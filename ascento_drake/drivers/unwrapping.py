@@ -25,7 +25,7 @@ class Unwrapper:
     def follow(self, raw: MotorReading, time: float, position_period: float, velocity_period: float) -> MotorReading:
         """`raw` has finite values that repeat after these periods, and was asked for at `time` (s)."""
         turns = 0 if math.isnan(self._position) else round((self._position - raw.position) / position_period)
-        reading = raw._replace(position=raw.position + turns * position_period)
+        reading = raw._replace(position=raw.position + turns * position_period) if turns else raw
         if math.isfinite(velocity_period) and (wraps := self._velocity_wraps(reading, time, velocity_period)):
             reading = reading._replace(velocity=raw.velocity + wraps * velocity_period, saturated=True)
         self._position, self._velocity, self._time = reading.position, reading.velocity, time

@@ -6,22 +6,25 @@ from ascento_drake.drivers import LockStepClock, Motor, find_motor_driver
 from ascento_drake.drivers.emulated import EMULATED_BUSES
 
 PERIOD = 0.0025
+# What a make cannot run without.
+MODELS = {"cubemars": "AK80-9", "robstride": "RS02"}
+OPTIONS = {"cubemars": {"allow_no_watchdog": True}, "odrive": {"current_limit": 100.0}}
 
 
 class Bench:
     """A hip and a wheel of one make. A test sets their true state and reads the torques in force."""
 
-    def __init__(self, make, present=2, adapter=None, **options):
-        model = "AK80-9" if make == "cubemars" else ""
+    def __init__(self, make, present=2, adapter=None, model=None, **options):
+        model, options = MODELS.get(make, "") if model is None else model, OPTIONS.get(make, {}) | options
         self.motors = [Motor("hip", 1, 8.0, model), Motor("wheel", 2, 3.5, model)]
         driver = find_motor_driver(make)
-        self.device = EMULATED_BUSES[make](self.motors[:present], driver.Options(interface=adapter or ""))
+        as_built = driver.Options(**options | {"interface": adapter or ""})
+        self.device = EMULATED_BUSES[make](self.motors[:present], as_built)
+        self.lag = 2 if make == "odrive" else 0  # Cycles until a heartbeat has told of a motor's state.
         self.positions = [0.7, -2.0][:present]
         self.velocities = [0.5, -4.0][:present]
         self.torques = [0.0] * present
         self.clock = LockStepClock(self._advance)
-        if make == "cubemars":
-            options.setdefault("allow_no_watchdog", True)
         self.bus = driver("legs", driver.Options(**self.device.connection | options), self.motors, self.clock)
 
     def _advance(self, time):
@@ -58,6 +61,10 @@ class Bench:
         readings = self.bus.receive(self.after(0.001))
         self.clock.sleep_until(end)
         return readings
+
+    def states(self, torques=None):
+        """The readings of the first cycle that must show the motors' present state."""
+        return [self.cycle(torques) for _ in range(self.lag + 1)][-1]
 
     def fresh(self, cycles):
         """For each motor, whether it was fresh in each of the next cycles."""

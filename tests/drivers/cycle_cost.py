@@ -7,7 +7,8 @@ import statistics
 from time import perf_counter
 
 from ascento_drake.drivers import LockStepClock, Motor, find_imu_driver, find_motor_driver
-from ascento_drake.drivers.emulated import EMULATED_BUSES, EmulatedHi91
+from ascento_drake.drivers.emulated import EMULATED_BUSES, EMULATED_IMUS
+from tests.drivers.conftest import MODELS, OPTIONS
 
 PERIOD = 0.0025
 
@@ -28,12 +29,11 @@ def report(name, clock, send, receive):
 
 
 def measure_motors(make):
-    motors = [Motor(f"motor {n}", n, 3.5, "AK80-9" if make == "cubemars" else "") for n in (1, 2, 3, 4)]
+    motors = [Motor(f"motor {n}", n, 3.5, MODELS.get(make, "")) for n in (1, 2, 3, 4)]
     device = EMULATED_BUSES[make](motors)
     clock = LockStepClock(lambda time: device.update(time, [time] * 4, [1.0] * 4))
     driver = find_motor_driver(make)
-    consent = {} if driver.has_watchdog else {"allow_no_watchdog": True}
-    bus = driver(make, driver.Options(**device.connection, **consent), motors, clock)
+    bus = driver(make, driver.Options(**device.connection, **OPTIONS.get(make, {})), motors, clock)
     bus.open(1.0)
     bus.enable(2.0)
     report(make, clock, lambda: bus.send([1.0] * 4), lambda: bus.receive(clock.now()))
@@ -41,13 +41,13 @@ def measure_motors(make):
     device.close()
 
 
-def measure_imu():
-    device = EmulatedHi91()
+def measure_imu(make):
+    driver = find_imu_driver(make)
+    device = EMULATED_IMUS[make].for_rig(driver.Options(), 1 / PERIOD)
     clock = LockStepClock(lambda time: device.update(time, (1, 0, 0, 0), (0, 0, 0), (0, 0, 9.81)))
-    driver = find_imu_driver("hi91")
     imu = driver("imu", driver.Options(**device.connection), clock)
     imu.open(1.0)
-    report("hi91", clock, lambda: None, lambda: [imu.read(clock.now())])
+    report(make, clock, lambda: None, lambda: [imu.read(clock.now())])
     imu.close()
     device.close()
 
@@ -55,4 +55,5 @@ def measure_imu():
 if __name__ == "__main__":
     for make in EMULATED_BUSES:
         measure_motors(make)
-    measure_imu()
+    for make in EMULATED_IMUS:
+        measure_imu(make)

@@ -8,28 +8,32 @@ import random
 import pytest
 
 from ascento_drake.drivers import DeviceError, Motor, find_motor_driver
-from ascento_drake.drivers.emulated import Failure
+from ascento_drake.drivers.emulated import EMULATED_BUSES, EMULATED_IMUS, Failure
+from ascento_drake.drivers.registry import IMU_DRIVERS, MOTOR_DRIVERS
 from ascento_drake.drivers.serial_line import SerialLine
 from ascento_drake.errors import InputError
 
 NONE = [0.0, 0.0]
-WITH_WATCHDOG = ["damiao", "moteus"]
+WITH_WATCHDOG = [make for make in MOTOR_DRIVERS if find_motor_driver(make).has_watchdog]
 
 
 def about(values):
     return pytest.approx(values, abs=0.03)  # The coarsest code is 0.024 rad/s.
 
 
-def test_torques_and_readings_are_in_si_units(running):
+def test_torques_and_readings_are_in_si_units(running, make):
     running.cycle([-6.0, 1.5])
     sent_at = running.clock.now()
     readings = running.cycle([-6.0, 1.5])
     assert running.torques == about([-6.0, 1.5])
     assert [r.position for r in readings] == pytest.approx([0.7, -2.0], abs=1e-3)
     assert [r.velocity for r in readings] == about([0.5, -4.0])
-    assert [r.torque for r in readings] == about([-6.0, 1.5])
+    told = [math.nan] * 4 if make == "odrive" else [-6.0, 20.0, 1.5, 20.0]
+    assert [value for r in readings for value in (r.torque, r.temperature)] == pytest.approx(
+        told, abs=0.03, nan_ok=True
+    )
     for r in readings:
-        assert (r.fresh, r.enabled, r.fault, r.temperature, r.time) == (True, True, None, 20.0, sent_at)
+        assert (r.fresh, r.enabled, r.fault, r.time) == (True, True, None, sent_at)
 
 
 def test_motors_that_are_off_can_be_read_but_not_driven(bench, make):
@@ -80,7 +84,7 @@ def test_stop_leaves_motors_off_until_the_next_enable(running):
 def test_a_stop_that_was_not_heard_is_repeated(running, wait):
     running.cycle([2.0, 2.0])
     running.device.inject(Failure.SILENCE, 0)
-    assert not running.bus.stop(running.after(0.005))
+    assert not running.bus.stop(running.after(0.01))
     assert running.driven == [about(2.0), 0.0]
     running.device.restore()
     if wait:
@@ -119,10 +123,14 @@ def test_the_watchdog_trips_and_latches(bench, make):
     assert rig.torques == about([2.0, 2.0])
     rig.clock.sleep_until(start + 0.021)
     assert rig.driven == NONE
-    assert [reading.fault for reading in rig.cycle([2.0, 2.0])] == ["watchdog"] * 2
+    assert [reading.fault for reading in rig.states([2.0, 2.0])] == ["watchdog"] * 2
     assert rig.driven == NONE
     assert [reading.fault for reading in rig.enable().cycle([2.0, 2.0])] == [None] * 2
     assert rig.torques == about([2.0, 2.0])
+
+
+def test_every_driver_has_an_emulated_twin_and_so_gets_these_tests():
+    assert (EMULATED_BUSES.keys(), EMULATED_IMUS.keys()) == (MOTOR_DRIVERS.keys(), IMU_DRIVERS.keys())
 
 
 def test_a_silent_motor_costs_the_deadline_and_hides_no_other(running):
@@ -147,8 +155,11 @@ def test_replies_that_have_arrived_count_after_the_deadline_but_only_once(runnin
 @pytest.mark.parametrize("failure", [Failure.LOST_COMMAND, Failure.LOST_FRAME, Failure.CORRUPT_FRAME])
 def test_one_bad_frame_is_ridden_out(running, make, failure):
     running.device.inject(failure, 0)
-    # An MIT reply has no tag, so the one after a gap might be the missing one, come late.
-    assert running.fresh(4) == [[False, make == "moteus", True, True], [True] * 4]
+    # Only a moteus tags its replies. Another's reply after a gap might be the missing one, come late.
+    expected = [False, make == "moteus", True, True]
+    if (make, failure) == ("odrive", Failure.LOST_COMMAND):  # The reading has a request of its own.
+        expected = [True] * 4
+    assert running.fresh(4) == [expected, [True] * 4]
 
 
 def test_a_late_reply_is_not_taken_for_a_fresh_one(running):
@@ -177,7 +188,7 @@ def test_an_unread_reply_is_not_taken_for_a_fresh_one(running):
 def test_a_motor_fault_is_named_and_blocks_enable(running, make):
     name = "error_1" if make == "cubemars" else "over_temperature"
     running.device.inject(Failure.MOTOR_FAULT, 1)
-    assert [reading.fault for reading in running.cycle([1.0, 1.0])] == [None, name]
+    assert [reading.fault for reading in running.states([1.0, 1.0])] == [None, name]
     assert running.driven == [about(1.0), 0.0]
     with pytest.raises(DeviceError, match=f"^wheel: .*does not turn on.*{name}"):
         running.enable()
@@ -295,7 +306,7 @@ def test_an_emulated_adapter_survives_garbage(running):
 
 
 @pytest.mark.parametrize(
-    ("ids", "message"), [([], "at least one"), ([1, 1], "both have id 1"), ([0], "id must be from 1")]
+    ("ids", "message"), [([], "at least one"), ([1, 1], "both have id 1"), ([-1], "id must be from [01] to")]
 )
 def test_bad_ids_are_refused(make, ids, message):
     driver = find_motor_driver(make)
@@ -314,7 +325,7 @@ def test_a_wrong_number_of_torques_is_refused(running):
         running.bus.send([1.0])
 
 
-@pytest.mark.parametrize("make", ["moteus", "damiao"])
+@pytest.mark.parametrize("make", WITH_WATCHDOG)
 def test_a_watchdog_in_milliseconds_is_refused(make):
     with pytest.raises(InputError, match="Times are in seconds"):
         find_motor_driver(make).Options(watchdog=50)

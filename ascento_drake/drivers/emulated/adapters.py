@@ -6,11 +6,11 @@ from abc import ABC, abstractmethod
 from typing import ClassVar
 
 from ascento_drake.drivers import damiao_usb
-from ascento_drake.drivers.can_link import Frame
+from ascento_drake.drivers.can_link import Frame, RemoteFrame
 from ascento_drake.drivers.fdcanusb import add_checksum, strip_checksum
 from ascento_drake.drivers.serial_line import LineSplitter, PacketSplitter
 
-_SLCAN_SEND = re.compile(rb"t([0-7][0-9A-Fa-f]{2})8([0-9A-Fa-f]{16})")
+_SLCAN_SEND = re.compile(rb"([tr][0-7][0-9A-Fa-f]{2}|T[01][0-9A-Fa-f]{7})([0-8])((?:[0-9A-Fa-f]{2})*)")
 _FD_SEND = re.compile(rb"can send ([0-9A-Fa-f]{1,8}) ((?:[0-9A-Fa-f]{2}){1,64})(?: (.*))?")
 _DAMIAO_SEND = re.compile(re.escape(damiao_usb.SEND_HEAD) + b".{18}", re.DOTALL)
 _RECOVERY_PERIOD = 0.01  # s between an fdcanusb's looks at its bus.
@@ -43,14 +43,17 @@ class Adapter(ABC):
 
 
 class Slcan(Adapter):
-    """Passes standard frames of eight bytes while its channel is open. Opening the channel ends bus-off."""
+    """Passes frames while its channel is open. Opening the channel ends bus-off."""
 
     interface = "slcan"
     _open = False
 
     def parse(self, request: bytes) -> tuple[bytes, Frame | None]:
         if self._open and (match := _SLCAN_SEND.fullmatch(request)):
-            return b"z\r", Frame(int(match[1], 16), bytes.fromhex(match[2].decode()))
+            kind = RemoteFrame if request.startswith(b"r") else Frame
+            frame = kind(int(match[1][1:], 16), bytes.fromhex(match[3].decode()))
+            if len(frame.data) == (0 if kind is RemoteFrame else int(match[2])):
+                return b"Z\r" if request.startswith(b"T") else b"z\r", frame
         if request in (b"O", b"C"):
             self._open, self.bus_off = request == b"O", False
         elif not re.fullmatch(rb"S\d", request):
@@ -58,7 +61,8 @@ class Slcan(Adapter):
         return b"\r", None
 
     def format(self, frame: Frame) -> bytes:
-        return b"t%03X%d%s\r" % (frame.id, len(frame.data), frame.data.hex().upper().encode())
+        head = (b"T%08X" if frame.id > 0x7FF else b"t%03X") % frame.id
+        return b"%s%d%s\r" % (head, len(frame.data), frame.data.hex().upper().encode()) if self._open else b""
 
 
 class DamiaoUsb(Adapter):

@@ -39,6 +39,10 @@ class EmulatedMotor(ABC):
     def torque(self) -> float:
         """N m that the firmware drives."""
 
+    def announce(self) -> list[Frame]:
+        """The frames that it sends unasked and that have come due since the last call."""
+        return []
+
     def damping(self) -> float:
         """N m s/rad with which the windings resist the present motion by themselves."""
         return 0.0
@@ -77,10 +81,13 @@ class EmulatedBus(EmulatedDevice):
         for request in self.adapter.splitter.feed(self.read()):
             acknowledgement, frame = self.adapter.parse(request)
             output += acknowledgement + (b"" if frame is None else self._broadcast(frame))
-        self.write(output)
         # Last, so that a stall of the emulator itself does not trip a watchdog that the host has fed.
         for motor in self.motors:
             motor.supervise()
+            unasked = motor.announce()
+            if not self.adapter.bus_off and Failure.SILENCE not in motor.failures:
+                output += b"".join(map(self.adapter.format, unasked))
+        self.write(output)
         return [motor.torque() - motor.damping() * motor.velocity for motor in self.motors]
 
     def inject(self, failure: str, motor: int = 0) -> None:

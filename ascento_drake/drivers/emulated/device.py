@@ -4,7 +4,9 @@ import contextlib
 import enum
 import os
 import tty
+from abc import ABC, abstractmethod
 from collections.abc import Collection
+from typing import ClassVar
 
 from ascento_drake.errors import InputError, suggest
 
@@ -39,6 +41,26 @@ def check_failure(name: str, possible: Collection[Failure]) -> Failure:
     if name not in possible:
         raise InputError(f"This device cannot show the failure '{name}'. {suggest(name, sorted(possible))}")
     return Failure(name)
+
+
+class FailingImu(ABC):
+    """The failures of an emulated IMU."""
+
+    possible_failures: ClassVar[frozenset[Failure]]
+    _failures: Failures
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+    def inject(self, failure: str) -> None:
+        """Starts a `Failure`."""
+        self._failures.add(check_failure(failure, self.possible_failures))
+        if failure == Failure.UNPLUGGED:
+            self.close()
+
+    def restore(self) -> None:
+        """Ends every failure but an unplugged device."""
+        self._failures.clear()
 
 
 class EmulatedDevice:

@@ -5,7 +5,7 @@ import random
 from collections.abc import Sequence
 
 from ascento_drake.drivers import hi91 as wire
-from ascento_drake.drivers.emulated.device import EmulatedDevice, Failure, Failures, check_failure
+from ascento_drake.drivers.emulated.device import EmulatedDevice, FailingImu, Failure, Failures
 from ascento_drake.drivers.errors import check_positive
 
 # m/s^2. Without any noise, a robot at rest would look like a frozen IMU.
@@ -24,7 +24,7 @@ def encode(time: float, values: Sequence[float]) -> bytes:
     return wire.HEADER + wire.crc(payload) + payload
 
 
-class EmulatedHi91(EmulatedDevice):
+class EmulatedHi91(EmulatedDevice, FailingImu):
     """Sends a frame for each multiple of 1 / `rate` seconds, at the first update from then on."""
 
     possible_failures = frozenset(Failure) - {
@@ -42,6 +42,11 @@ class EmulatedHi91(EmulatedDevice):
         self._failures = Failures()
         self._slot: int | None = None
         self._values: list[float] = []
+
+    @classmethod
+    def for_rig(cls, options: wire.Hi91Options, rate: float) -> "EmulatedHi91":
+        """As its owner would set it up for a loop at `rate` (Hz)."""
+        return cls(available_rate(rate))
 
     @property
     def connection(self) -> dict[str, str]:
@@ -73,13 +78,3 @@ class EmulatedHi91(EmulatedDevice):
         if failures.spend(Failure.CORRUPT_FRAME):
             frame[self._random.randrange(len(frame))] ^= 1 << self._random.randrange(8)
         self.write(bytes(frame))
-
-    def inject(self, failure: str) -> None:
-        """Starts a `Failure`."""
-        self._failures.add(check_failure(failure, self.possible_failures))
-        if failure == Failure.UNPLUGGED:
-            self.close()
-
-    def restore(self) -> None:
-        """Ends every failure but an unplugged port."""
-        self._failures.clear()
