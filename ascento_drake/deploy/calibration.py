@@ -8,8 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from pydrake.math import RollPitchYaw, RotationMatrix
 
+from ascento_drake.deploy.gyro_check import gyro_problem
 from ascento_drake.drivers.devices import Devices
 from ascento_drake.drivers.errors import DeviceError
+from ascento_drake.drivers.imu import ImuReading
 from ascento_drake.drivers.rig import Rig
 from ascento_drake.drivers.rig_file import JOINTS
 from ascento_drake.dynamics.model import GRAVITY, WHEELS
@@ -99,38 +101,63 @@ def measure_rates(devices: Devices, findings: Findings) -> None:
     findings.rates = dict(zip(JOINTS, (answers / ticks * wanted).tolist(), strict=True)) | {"imu": imu_rate}
     for name, rate in findings.rates.items():
         if rate < 0.9 * wanted:
-            mend = "Raise its output rate and baud rate." if name == "imu" else "Check the bus, or split it in two."
+            mend = (
+                "Raise its output rate, and any baud rate." if name == "imu" else "Check the bus, or split it in two."
+            )
             findings.problems.append(f"{name}: gives {rate:.0f} readings a second, not {wanted:g}. {mend}")
 
 
 def walk_through(devices: Devices, move: Mover, findings: Findings) -> None:
     ups, angles = [], []
+    tipping: list[tuple[float, ...]] = []  # The time, the gyro and the accelerometer, from upright until tipped.
     for step in MOVES:
         for _ in move(step):
             _tick(devices)
-        forces = []
+            if step == MOVES[1]:
+                tipping.append(_imu_row(devices))
+        still = []
         for _ in range(math.ceil(_SAMPLE_TIME / devices.rig.robot.period)):
             _tick(devices)
-            forces.append(devices.imu_reading.linear_acceleration)
-        w, x, y, z = devices.imu_reading.orientation
-        ups.append(np.array([2 * (x * z - w * y), 2 * (y * z + w * x), 1 - 2 * (x * x + y * y)]))
+            still.append(_imu_row(devices))
         angles.append([reading.position for reading in devices.motor_readings])
-        if step in MOVES[:2] and np.linalg.norm(np.mean(forces, axis=0) - GRAVITY * ups[-1]) > 0.3 * GRAVITY:
-            findings.problems.append(
-                "imu: its orientation and its acceleration disagree on where up is. "
-                "Hold the robot still, and set the IMU to a world frame with z up."
-            )
-    _judge_mounting(devices.rig, ups[0], ups[1], findings)
+        if step in MOVES[:2]:
+            tipping += still
+            ups.append(_find_up(devices.imu_reading, np.median(still, axis=0)[4:], findings))
+    if _judge_mounting(devices.rig, ups[0], ups[1], findings) and devices.imu_reading.orientation is None:
+        rows = np.array(tipping)
+        findings.problems += filter(None, [gyro_problem(rows[:, 0], rows[:, 1:4], rows[:, 4:])])
     for joint, index in enumerate(_MOVE_OF):
         _judge_motor(devices.rig, joint, np.array(angles[index - 1]), np.array(angles[index]), findings)
 
 
-def _judge_mounting(rig: Rig, upright: Array, tipped: Array, findings: Findings) -> None:
-    """The arguments are the world's z axis in the IMU's frame."""
+def _imu_row(devices: Devices) -> tuple[float, ...]:
+    return devices.clock.now(), *devices.imu_reading.angular_velocity, *devices.imu_reading.linear_acceleration
+
+
+def _find_up(reading: ImuReading, force: Array, findings: Findings) -> Array:
+    """The world's z axis in the frame of an IMU that is held still and feels `force`."""
+    if reading.orientation is None:
+        size = float(np.linalg.norm(force))
+        up = force / max(size, 1e-9)
+        problem = f"feels {size:.3g} m/s^2 and not {GRAVITY:.3g}. Hold the robot still, and check the IMU's scale."
+    else:
+        w, x, y, z = reading.orientation
+        up = np.array([2 * (x * z - w * y), 2 * (y * z + w * x), 1 - 2 * (x * x + y * y)])
+        problem = (
+            "its orientation and its acceleration disagree on where up is. "
+            "Hold the robot still, and set the IMU to a world frame with z up."
+        )
+    if np.linalg.norm(force - GRAVITY * up) > 0.3 * GRAVITY:
+        findings.problems.append(f"imu: {problem}")
+    return up
+
+
+def _judge_mounting(rig: Rig, upright: Array, tipped: Array, findings: Findings) -> bool:
+    """The arguments are the world's z axis in the IMU's frame. Returns whether they differ enough to tell."""
     left = np.cross(tipped, upright)
     if np.linalg.norm(left) < 0.25:
         findings.problems.append("imu: hardly turned when the robot was tipped forwards. Tip it further.")
-        return
+        return False
     left /= np.linalg.norm(left)
     seen, assumed = np.array([np.cross(left, upright), left, upright]), rig.robot.model.R_BI
     error = RotationMatrix(assumed.T @ seen).ToAngleAxis().angle()
@@ -141,6 +168,7 @@ def _judge_mounting(rig: Rig, upright: Array, tipped: Array, findings: Findings)
             mount = square
         rpy = [round(angle, 4) + 0.0 for angle in RollPitchYaw(RotationMatrix(mount)).vector().tolist()]
         findings.problems.append(f"imu.rpy: is off by {error:.1f} rad. The IMU seems to be mounted at {rpy}.")
+    return True
 
 
 def _judge_motor(rig: Rig, joint: int, before: Array, after: Array, findings: Findings) -> None:

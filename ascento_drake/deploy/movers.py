@@ -15,8 +15,7 @@ from ascento_drake.errors import InputError
 from ascento_drake.jit.records import Array
 from ascento_drake.robot.robot import Robot
 
-# s for a move of the body alone, and for one of a joint, which has to last for its velocity to be checked.
-_BODY_TIME, _JOINT_TIME = 0.06, 0.3
+_MOVE_TIME = 0.3  # s. A move has to last for the motors' velocities and the gyro to be checked.
 
 
 def user(say: Callable[[str], None]) -> Mover:
@@ -48,8 +47,7 @@ def emulated_hands(robot: Robot, emulator: Any, say: Callable[[str], None]) -> M
     def move(step: Move) -> Iterator[None]:
         say(f"{step.request} (The emulator does it.)")
         goal = pose_after(robot, step)
-        duration = _BODY_TIME if np.array_equal(goal[Q_JOINTS:], q[Q_JOINTS:]) else _JOINT_TIME
-        for between in np.linspace(q, goal, math.ceil(duration / robot.period) + 1):
+        for between in np.linspace(q, goal, math.ceil(_MOVE_TIME / robot.period) + 1):
             q[:] = between
             q[3:Q_JOINTS] /= np.linalg.norm(q[3:Q_JOINTS])
             emulator.hold(q)

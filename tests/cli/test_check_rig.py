@@ -206,3 +206,41 @@ def test_a_bus_that_answers_too_late_for_a_run_is_named(ascento, emulators, monk
     found, output, error = ascento("check", "emulated_moteus", "--devices-only", "--json")
     assert (found, json.loads(output)["round_trips"]) == (status, {"servos": pytest.approx(delay)})
     assert ("buses.servos: its motors take 1.8 ms" in error) == bool(status)
+
+
+@pytest.mark.parametrize(
+    ("gyro", "change", "message"),
+    [
+        ("bmi088_gyro", None, None),
+        ("icm42688-gyro", None, None),
+        ("mpu6050", "rpy", "The IMU seems to be mounted at [1.5708, 0.0, -1.5708]"),
+        ("mpu6050", "in_anglvel_mount_matrix", "imu: its gyro shows -"),
+        ("bmi088_gyro", "in_accel_x_scale", "m/s^2 and not 9.81"),
+    ],
+)
+def test_a_raw_imu_is_checked_by_gravity_and_its_gyro(ascento, emulators, edited, monkeypatch, gyro, change, message):
+    build = Watched._build_devices
+
+    def spoiled(emulator, *arguments):
+        build(emulator, *arguments)
+        folder = emulator.imu.parts[-1].folder
+        if change == "in_anglvel_mount_matrix":
+            (folder / change).write_text("-1, 0, 0; 0, 1, 0; 0, 0, -1")
+        elif change == "in_accel_x_scale":  # A hundred times too large, as early kernels had it.
+            (folder / "in_accel_scale_available").unlink()
+            for axis in "xyz":
+                (folder / f"in_accel_{axis}_scale").write_text("0.1794")
+
+    monkeypatch.setattr(Watched, "_build_devices", spoiled)
+    mounting = [("  rpy: [1.5708, 0, -1.5708]", "  rpy: [0, 0, 0]")] * (change == "rpy")
+    path = edited("emulated_mit", ("driver: hi91", f"driver: iio\n  options: {{gyro: {gyro}}}"), *mounting)
+    status, _, error = ascento("check", path)
+    assert status == bool(message) and (message or "imu: found") in error, error
+
+
+@pytest.mark.parametrize("name", ["template_odrive", "template_robstride"])
+def test_a_template_finds_its_devices_and_the_emulator_leaves_no_files(ascento, edited, tmp_path, monkeypatch, name):
+    (scratch := tmp_path / "scratch").mkdir()
+    monkeypatch.setenv("TMPDIR", str(scratch))
+    path = edited(name, ("version: 1", "version: 1\nemulator: {timing: lock_step}"))
+    assert ascento("check", path, "--devices-only")[0] == 0 and not list(scratch.glob("ascento-iio-*"))
