@@ -18,10 +18,13 @@ from ascento_drake.deploy.bench import Bench
 from ascento_drake.deploy.child import Line
 from ascento_drake.deploy.emulator import Emulator
 from ascento_drake.deploy.loop import Loop
+from ascento_drake.deploy.playback import Playback
+from ascento_drake.drivers.registry import IMU_DRIVERS
+from ascento_drake.drivers.rig_file import JOINTS
 from ascento_drake.jit.records import table
 from ascento_drake.robot import load
 
-RIGS = ["emulated_moteus", "emulated_mit"]
+RIGS = ["emulated_moteus", "emulated_mit", "emulated_odrive", "emulated_robstride"]
 LOCK_STEP = ["--set", "emulator.timing=lock_step", "--headless"]
 
 
@@ -47,6 +50,17 @@ def rig_with(name, **settings):
     """Keywords are `--set` keys, with `__` for the dots. The robot is released after 0.05 s."""
     settings = {"emulator__timing": "lock_step", "control__safety__start_time": 0.05} | settings
     return load_rig(name, {key.replace("__", "."): value for key, value in settings.items()})
+
+
+def rig_of(driver, **settings):
+    """A rig that uses this driver, of motors or of an IMU."""
+    if driver in IMU_DRIVERS:
+        return rig_with("emulated_mit", imu__driver=driver, **settings)
+    if driver == "cubemars":
+        bus = {"driver": driver, "options": {"allow_no_watchdog": True}}
+        models = {f"motors__{name}__model": "AK10-9" for name in JOINTS}
+        settings = {"buses__hips": bus, "buses__wheels": bus} | models | settings
+    return rig_with("emulated_mit" if driver in ("damiao", "cubemars") else f"emulated_{driver}", **settings)
 
 
 class Watched(Emulator):
@@ -86,7 +100,7 @@ def helper_in_a_thread(command, pass_fds, _popen=subprocess.Popen, **options):
     return SimpleNamespace(wait=thread.join, kill=lambda: None)
 
 
-def run(rig, duration, script=None, *, log=None, blocks=(), read_only=False, each_tick=None, before=None):
+def run(rig, duration, script=None, *, log=None, blocks=(), read_only=False, each_tick=None, before=None, play=None):
     """`each_tick(time, loop, emulator)` may meddle, and return messages as if from the operator.
     `before(emulator)` may change the devices before they are opened.
 
@@ -98,6 +112,7 @@ def run(rig, duration, script=None, *, log=None, blocks=(), read_only=False, eac
             before(emulator)
         stack.enter_context(mock.patch.object(subprocess, "Popen", helper_in_a_thread))
         loop = Loop(rig, stack, read_only, script)
+        loop.playback = play and Playback(play, rig.robot)
         loop.prepare(Bench(rig, stack, emulator), log, True, False, blocks)
         if each_tick:
             clock, operator = loop.hardware.ticker, loop.operator.line

@@ -18,6 +18,11 @@ def add_to(subcommands: Any) -> None:
     emulated = names_in_help(name for name in bundled("rig") if name.startswith("emulated"))
     parser.add_argument("rig", metavar="RIG", help=f"a rig file, or one of {emulated}")
     parser.add_argument("--duration", type=seconds, metavar="S", help="seconds to run (default: until stopped)")
+    parser.add_argument(
+        "--play",
+        metavar="SCENARIO",
+        help="once the robot is armed and steady, play the commands of a scenario such as excite, and end with it",
+    )
     parser.add_argument("--read-only", action="store_true", help="show the estimated robot, with the motors off")
     parser.add_argument("--headless", action="store_true", help="no page to watch and drive the robot in")
     parser.add_argument("--log", type=Path, metavar="FILE", help="write an MCAP log")
@@ -45,6 +50,7 @@ def run(options: argparse.Namespace) -> int:
         overwrite=options.force,
         read_only=options.read_only,
         viewer=not options.headless,
+        play=options.play,
     )
     with contextlib.suppress(OSError):  # The terminal may have gone during the run.
         if not summary["motors_off"]:
@@ -61,6 +67,8 @@ def _print_summary(summary: dict[str, Any]) -> None:
     else:
         print(f"Done after {summary['run_time']:g} s.")
     print(f"  {summary['ticks']} ticks, {summary['missed_ticks']} missed")
+    if (play := summary["play"]) and not play["finished"]:
+        print(f"  the scenario {'never began' if play['started_at'] is None else 'was cut short'}")
     for key in ("period", "busy") if summary["ticks"] else ():
         p50, p99, most = (1e3 * summary[key][name] for name in ("p50", "p99", "max"))
         print(f"  {key}: median {p50:.3f} ms, 99th percentile {p99:.3f} ms, longest {most:.3f} ms")

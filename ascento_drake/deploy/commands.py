@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from ascento_drake.controller import Command
 from ascento_drake.deploy.child import Line
 from ascento_drake.drivers.rig_file import Cue
+from ascento_drake.scenarios.scenario import TimedCommand
 from ascento_drake.systems.commands import with_edges
 
 LINK_TIMEOUT = 0.3  # s
@@ -35,6 +36,10 @@ class OperatorLink:
     def drop(self) -> None:
         self._halted = True
 
+    def hand_back(self) -> None:
+        """The operator counts as driving again only once the wish changes."""
+        self.driving, self._first = False, None
+
     def __call__(self, time: float) -> Command:
         words = set()
         for message in self.line.take():
@@ -61,7 +66,7 @@ class OperatorLink:
         return wish
 
 
-def play(cues: Sequence[Cue], period: float) -> Callable[[float], Command]:
+def play(cues: Sequence[Cue | TimedCommand], period: float) -> Callable[[float], Command]:
     """The function of time that a list of cues stands for."""
     keys = [key.name for key in dataclasses.fields(Cue) if key.name != "time"]
     rows = [(cue.time, Command(**{key: getattr(cue, key) for key in keys})) for cue in cues]

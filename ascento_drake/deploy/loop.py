@@ -22,14 +22,16 @@ from ascento_drake.deploy.bench import Bench
 from ascento_drake.deploy.child import Child
 from ascento_drake.deploy.commands import OperatorLink, merge, play
 from ascento_drake.deploy.log_writer import BackgroundLog
+from ascento_drake.deploy.playback import Playback
 from ascento_drake.deploy.realtime import catching_signals, real_time
 from ascento_drake.diagnosis import WINDOW, diagnose
 from ascento_drake.drivers.rig import Rig
-from ascento_drake.errors import AscentoError
+from ascento_drake.errors import AscentoError, InputError
 from ascento_drake.estimation.estimate import ESTIMATE
 from ascento_drake.faults import Fault
 from ascento_drake.jit.records import Array, fields, size, span, table
 from ascento_drake.logs.recording import SIGNALS
+from ascento_drake.scenarios.scenario import Scenario
 from ascento_drake.signals import COMMAND, MEASUREMENT, STATUS
 from ascento_drake.simulation.simulation import build_closed_loop
 from ascento_drake.systems.block import pin_blocks
@@ -62,15 +64,22 @@ def run_rig(
     read_only: bool = False,
     viewer: bool = False,
     commands: Callable[[float], Command] | None = None,
+    play: Scenario | str | os.PathLike[str] | None = None,
     blocks: Iterable[Any] = (),
 ) -> dict[str, Any]:
     """Runs until `duration` or a safe stop, and returns what `ascento run --json` prints.
 
     `commands` is asked in each tick with the run's time, and must not block. `blocks` are those of
-    `build_controller`.
+    `build_controller`. `play` is a scenario whose commands begin once the robot is armed and steady. Without a
+    `duration`, the run ends with it.
     """
+    if play is not None and (read_only or commands):
+        other = "A read-only run" if read_only else "A run with `commands` of its own"
+        raise InputError(f"{other} cannot play a scenario. Leave one of the two out.")
+    playback = None if play is None else Playback(play, rig.robot)
     with contextlib.ExitStack() as stack:
         loop = Loop(rig, stack, read_only, commands)
+        loop.playback = playback
         loop.prepare(Bench(rig, stack), None if log is None else Path(log), overwrite, viewer, blocks)
         return loop.run(duration)
 
@@ -86,6 +95,7 @@ class Loop:
         self._script = script or (
             play(emulation.commands, rig.robot.period) if emulation and emulation.commands else None
         )
+        self.playback: Playback | None = None  # It replaces the script.
         self._request: tuple[Fault, str] | None = None  # From a signal handler.
         self._command, self._ticks = Command(), 0
         self._armed = self._sitting = self._told_of_log = False
@@ -158,6 +168,8 @@ class Loop:
             self.operator.say("The emulated robot arms itself. Ctrl-C ends the run.")
         else:
             self.operator.say("The motors are off. Hold the robot upright, then type 'arm'. Enter stops it.")
+        if self.playback:
+            self.operator.say("The scenario begins once the robot has balanced steadily for a second. Let go of it.")
 
     def _tick_until(self, duration: float) -> None:
         devices, period = self.hardware.devices, self._rig.robot.period
@@ -168,6 +180,10 @@ class Loop:
             status, q = values["status"].tolist(), values["estimate"][_Q].tolist()
             if not devices.fault:
                 self._recent.append(values["measurement"].copy())
+            if self.playback:
+                self.playback.watch(values)
+                if self.playback.finished and math.isinf(duration):
+                    duration = self.hardware.ticker.time
             if status[_FAULT]:
                 devices.trip(fault := Fault(int(status[_FAULT])), _EXPLANATIONS.get(fault, ""))
             if self._request and not self._read_only:
@@ -193,7 +209,9 @@ class Loop:
     def _poll(self) -> Command:
         time = self.hardware.ticker.time
         command = self.operator(time)
-        if self._script:
+        if self.playback:
+            command = self.playback.command(time, command, self.operator)
+        elif self._script:
             command = merge(self._script(time), command, self.operator.driving)
         # These words act when they turn true, so they are repeated until they have.
         if self._sitting:
@@ -237,6 +255,7 @@ class Loop:
             **ticker.summary(),
             **self._granted,
             "log_error": None,
+            "play": self.playback and self.playback.summary(),
             "emulator": None,
         }
         with contextlib.suppress(AscentoError):

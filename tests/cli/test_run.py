@@ -51,6 +51,12 @@ def test_a_fault_is_exit_status_one(ascento):
         (["template_moteus"], "motors.left_hip.sign: is not known yet"),
         (["emulated_mit", "--set", "loop.prority=1"], "Did you mean 'priority'"),
         (["emulated_mit", "--duration", "-1"], "is not a duration"),
+        (["emulated_mit", "--play", "excit"], "Did you mean 'excite'"),
+        (["emulated_mit", "--play", "excite", "--read-only"], "A read-only run cannot play a scenario"),
+        (
+            ["emulated_odrive", "--duration", "0.1", "--set", "buses.hips.options.current_limit=null"],
+            "hips.options: an",
+        ),
     ],
 )
 def test_bad_input_is_exit_status_two(ascento, arguments, message):
