@@ -26,7 +26,7 @@ MIXED = {  # CubeMars hips with DaMiao wheels.
     "motors__left_hip__model": "AK10-9",
     "motors__right_hip__model": "AK10-9",
 }
-WRAP = {"emulated_moteus": 32768 * math.tau, "emulated_mit": 12.5}
+WRAP = {"emulated_moteus": 32768 * math.tau, "emulated_mit": 12.5, "emulated_robstride": 12.57}
 
 
 def speed_and_yaw_rate(truth):
@@ -43,17 +43,19 @@ def test_a_rig_balances_drives_and_turns_past_the_encoders_wrap(name, settings, 
     assert -1 in [entry.sign for entry in rig.entries] and np.trace(rig.robot.model.R_BI) < 1.0
     result = run(rig, 3.0, lambda t: Command(speed=1.0, yaw_rate=float(t > 1.5)), log=tmp_path / "run.mcap")
 
-    assert (result.summary["fault"], result.summary["ticks"], result.summary["missed_ticks"]) == (None, 1200, 0)
+    ticks, missed = result.summary["ticks"], result.summary["missed_ticks"]
+    assert (result.summary["fault"], ticks + missed) == (None, 1200)
+    assert missed <= (4 if name == "emulated_odrive" else 0)  # Each bus of ODrives waits for a heartbeat to turn on.
     late = result.truth[(result.time > 2.6) & (result.time < 2.95)]
     speed, yaw_rate = speed_and_yaw_rate(late)
     assert speed == pytest.approx(1.0, abs=0.12) and yaw_rate == pytest.approx(1.0, abs=0.1)
     assert late.q[-1, 0] > 1.0 and late.q[-1, 1] > 0.2 and tilt(late).max() < 0.2  # Forwards, then to the left.
     for motor, wiring in zip(result.emulator.firmware()[2:], ("left_wheel", "right_wheel"), strict=True):
-        assert abs(rig.file.emulator.wiring[wiring].zero) < WRAP[name] < abs(motor.position)
+        assert name not in WRAP or abs(rig.file.emulator.wiring[wiring].zero) < WRAP[name] < abs(motor.position)
     assert result.summary["motors_off"] and not result.on[-1].any()
 
     log = read_log(tmp_path / "run.mcap")
-    assert log.complete and len(log.recording) == 1200 and log.summary == result.summary
+    assert log.complete and len(log.recording) == ticks and log.summary == result.summary
     assert np.abs(np.diff(log.recording.measurement.motor_positions, axis=0)).max() < 0.1
     assert np.abs(replay(log).torques.torques - log.recording.torques.torques).max() < 1e-9
 

@@ -3,10 +3,10 @@
 from types import SimpleNamespace
 
 import pytest
-from ascento_drake.deploy import page as module
 from pydrake.math import RigidTransform
 
 from ascento_drake import load_rig
+from ascento_drake.deploy import page as module
 
 
 class Browser:
