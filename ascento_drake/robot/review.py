@@ -6,7 +6,8 @@ import numpy as np
 
 from ascento_drake.description.file import ImuEntry
 from ascento_drake.description.transforms import about, apply
-from ascento_drake.dynamics.model import BASE, GRAVITY, JOINTS, RODS, SHANKS, THIGHS, WHEEL_JOINTS, WHEELS
+from ascento_drake.dynamics.four_bar import JOINTS, RODS, SHANKS, THIGHS, WHEEL_JOINTS, WHEELS
+from ascento_drake.dynamics.model import BASE, GRAVITY
 from ascento_drake.formats.parts import names_an_imu
 from ascento_drake.jit.records import Array
 from ascento_drake.legs.finding import SIDES
