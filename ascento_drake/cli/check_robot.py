@@ -8,7 +8,7 @@ from ascento_drake.cli.common import print_json
 
 
 def add_arguments(group: Any) -> None:
-    group.add_argument("--plot", type=Path, metavar="FILE", help="draw the linkage as PNG, SVG or PDF")
+    group.add_argument("--plot", type=Path, metavar="FILE", help="draw the leg as PNG, SVG or PDF")
 
 
 def run(path: Path, options: argparse.Namespace) -> int:
@@ -35,6 +35,7 @@ def _direction(vector: list[float]) -> str:
 
 
 def describe(found: dict[str, Any]) -> str:
+    """The facts of a review, as a table."""
     height, holding, limit, imu = found["height"], found["holding_torque"], found["hip_torque"], found["imu"]
     rows = [
         ("mass", f"{found['mass']:.4g} kg"),
@@ -44,21 +45,34 @@ def describe(found: dict[str, Any]) -> str:
         ("holding torque", ", ".join(f"{holding[key]:.3g} {key}" for key in height) + f"; limit {limit:g} N m"),
         ("wheels", "radius {wheel_radius:g} m, track {track:.3f} m; limit {wheel_torque:g} N m".format(**found)),
     ]
+    if found["swing_range"]:
+        rows.append(("swing", "{:.2f} to {:.2f} rad of the legs, with the base level".format(*found["swing_range"])))
     for side, leg in found["legs"].items():
+        rows += _leg_rows(side, leg)
+    return "\n".join(f"{label:15} {text}" for label, text in rows)
+
+
+def _leg_rows(side: str, leg: dict[str, Any]) -> list[tuple[str, str]]:
+    motors, cuts = leg["motors"], zip(leg["loop"][::2], leg["loop"][1::2], strict=True)
+    driven = f"hip {leg['hip']}" if len(motors) == 1 else f"motors {', '.join(motors)}"
+    rows = [(f"{side} leg", f"{leg['kind'].removeprefix('a ')}; {driven}, wheel {leg['wheel']}")]
+    if closed := " and ".join(f"from {link} to {other}" for link, other in cuts):
+        rows.append(("  loop", f"through {' and '.join(leg['passive_joints'])}, closed {closed}"))
+    rows.append(("  lengths", ", ".join(f"{name} {length:.4f}" for name, length in leg["lengths"].items()) + " m"))
+    if len(motors) == 1:
         dead = " and ".join(f"{angle:.3f}" for angle in leg["dead_points"] if angle is not None)
-        springs = ", ".join(f"{name} {stiffness:.3g} N m/rad" for name, stiffness in leg["springs"].items())
-        rows += [
-            (f"{side} leg", f"four-bar; hip {leg['hip']}, wheel {leg['wheel']}"),
-            ("  loop", f"through {' and '.join(leg['passive_joints'])}, closed from {' to '.join(leg['loop'])}"),
-            ("  lengths", ", ".join(f"{name} {length:.4f}" for name, length in leg["lengths"].items()) + " m"),
-            ("  hip range", "{:.3f} to {:.3f} rad".format(*leg["hip_range"])),
-            ("  dead points", f"{dead} rad" if dead else "none"),
-            ("  springs", springs or "none"),
-        ]
-    return "\n".join(f"{label:16}{text}" for label, text in rows)
+        rows.append(("  hip range", "{:.3f} to {:.3f} rad".format(*leg["hip_range"])))
+        rows.append(("  dead points", f"{dead} rad" if dead else "none"))
+    else:
+        for name, motor in motors.items():
+            angles = "stands at {:z.3f} rad, within {:z.3f} to {:z.3f}".format(motor["standing"], *motor["stroke"])
+            rows.append(("  motor", f"{name} {angles}; holds {abs(motor['holding']):.2f} of {motor['limit']:g} N m"))
+    springs = ", ".join(f"{name} {stiffness:.3g} N m/rad" for name, stiffness in leg["springs"].items())
+    return [*rows, ("  springs", springs or "none")]
 
 
 def verdict(found: dict[str, Any]) -> str:
+    """The remarks of a review, and whether the robot can stand."""
     kinds = {"notices": "note", "warnings": "warning", "problems": "problem"}
     lines = [f"{label}: {sentence}" for key, label in kinds.items() for sentence in found[key]]
     return "\n".join([*lines, f"{found['robot']} {'can' if found['can_stand'] else 'cannot'} stand."])

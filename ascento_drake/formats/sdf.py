@@ -143,6 +143,7 @@ def sdf_joint(node: Node, name: str, parent: str, child: str, kind: str) -> Join
         rest_angle=dynamics.number("spring_reference", 0.0),
         damping=dynamics.amount("damping"),
         armature=node.amount("drake:rotor_inertia") * node.number("drake:gear_ratio", 1.0) ** 2,
+        follows=node.child("axis", "mimic").get("joint", ""),
     )
 
 

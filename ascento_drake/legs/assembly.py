@@ -98,11 +98,13 @@ def _options(limb: Limb, evidence: Evidence, family: int, branch: Branch, window
     hub = np.interp(window, window[closed], limb.hinges(poses(limb.model, angles[closed]))[:, limb.hub])
     outwards, moved = np.gradient(np.abs(hub)), np.abs(np.gradient(hub)) + 1e-12
     pieces = runs(clear & (outwards > 0.5 * moved)) + runs(clear & (outwards < -0.5 * moved))
+    # A passive joint that rests on its limit counts as beyond it, whichever way its angle is rounded.
+    margins = 1e-12 * np.isin(np.arange(angles.shape[1]), limb.linkage.loops.free)
     for piece in pieces or runs(clear):
         middle = (piece.start + piece.stop) // 2
         turns = evidence.whole_turns(angles[middle])
         turns[limb.lifting] = 0.0
-        allowed = clear & evidence.within_limits(angles + turns, -1e-12) & (np.abs(window - window[middle]) < 2.5)
+        allowed = clear & evidence.within_limits(angles + turns, margins) & (np.abs(window - window[middle]) < 2.5)
         for part in runs(allowed[piece]):
             inside = np.arange(piece.start + part.start, piece.start + part.stop)
             travel = np.sum(np.abs(outwards[inside]) * (outwards[inside] / moved[inside]) ** 4) + 1e-9

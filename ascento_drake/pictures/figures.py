@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ascento_drake.errors import writing
+from ascento_drake.errors import InputError, writing
 from ascento_drake.files.encoding import spell_bytes
 
 if TYPE_CHECKING:
@@ -17,6 +17,16 @@ if TYPE_CHECKING:
 
 # Whatever the user's matplotlibrc says. Matplotlib would read what lies between two $ as mathematics.
 _PLAIN: Any = {"text.parse_math": False, "text.usetex": False, "svg.fonttype": "none"}
+
+
+def check_output(path: str | os.PathLike[str], suffixes: tuple[str, ...] = (".png", ".svg", ".pdf")) -> Path:
+    """Refuses a file that could not be saved, before the work that leads to it."""
+    path = Path(path)
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"{path}: the name must end in {' or '.join(suffixes)}.")
+    if path.is_dir() or not path.parent.is_dir() or not os.access(path.parent, os.W_OK):
+        raise InputError(f"{path}: cannot be written. Choose a file in a folder that exists and is writable.")
+    return path
 
 
 def new_figure(rows: int, columns: int = 1, size: tuple[float, float] = (11.0, 8.0), **options: Any) -> tuple[Any, Any]:

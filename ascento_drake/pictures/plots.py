@@ -1,27 +1,16 @@
 """Draws a run, from a simulation or from hardware."""
 
 import os
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ascento_drake.errors import InputError
 from ascento_drake.logs.recording import Recording
-from ascento_drake.pictures.figures import new_figure, save_figure
+from ascento_drake.pictures.figures import check_output, new_figure, save_figure
 
 MOST_POINTS = 20_000
 _WANTED = {"color": "0.45", "linestyle": "--", "linewidth": 1.0}
-
-
-def check_output(path: str | os.PathLike[str], suffixes: tuple[str, ...] = (".png", ".svg", ".pdf")) -> Path:
-    """Refuses a file that could not be saved, before the work that leads to it."""
-    path = Path(path)
-    if path.suffix.lower() not in suffixes:
-        raise InputError(f"{path}: the name must end in {' or '.join(suffixes)}.")
-    if path.is_dir() or not path.parent.is_dir() or not os.access(path.parent, os.W_OK):
-        raise InputError(f"{path}: cannot be written. Choose a file in a folder that exists and is writable.")
-    return path
 
 
 def _estimates(run: Recording) -> dict[str, Any]:

@@ -20,6 +20,7 @@ from ascento_drake.formats.tyres import measure_tyres
 from ascento_drake.jit.records import Array, Out
 from ascento_drake.legs.arrays import body_numbers
 from ascento_drake.legs.finding import Leg, MotorsDoNotFit, find_legs, motors
+from ascento_drake.legs.kinds import kind_of
 from ascento_drake.legs.limits import has_stops
 from ascento_drake.legs.recut import recut
 from ascento_drake.legs.standing import stand
@@ -114,6 +115,7 @@ def make_robot(file: RobotFile, parsed: Parsed, path: Path, model_path: Path | N
             file=file,
             parsed=Parsed(parsed.tree, geometry, said),
             counts=legs[0].counts,
+            leg_kind=kind_of(tree, legs[0].joints[-1], legs[0].joints[:-1], len(legs[0].rings)),
             vector=stance.model.vector,
             X_BR=stance.X_BR,
             joint_names=tuple(joint.name for leg in legs for joint in leg.joints),

@@ -6,17 +6,18 @@ import numpy as np
 
 from ascento_drake.description.file import ImuEntry
 from ascento_drake.description.transforms import about, apply
-from ascento_drake.dynamics.model import BASE, GRAVITY, JOINTS, RODS, SHANKS, THIGHS, WHEEL_JOINTS, WHEELS
+from ascento_drake.dynamics.model import BASE, GRAVITY
 from ascento_drake.formats.parts import names_an_imu
 from ascento_drake.jit.records import Array
 from ascento_drake.legs.finding import SIDES
-from ascento_drake.legs.linkage import planar
-from ascento_drake.legs.stroke import hinges, poses, transmission
-from ascento_drake.robot.hull import hull
-from ascento_drake.robot.robot import Robot, hip_load, hip_statics
+from ascento_drake.legs.stroke import poses
+from ascento_drake.robot.hull import Placed, hull
+from ascento_drake.robot.leg_facts import leg_facts, lengths, limb_of
+from ascento_drake.robot.robot import Robot, leg_load, leg_statics
 
-_TIGHT = 0.8  # A hip that needs more of its torque than this just to stand has little left to move with.
+_TIGHT = 0.8  # A motor that needs more of its torque than this just to stand has little left to move with.
 _ROUND = {1.0, 10.0, 100.0, 1000.0}
+_LITTLE_SWING = 0.15  # rad
 _LEAST_TILT, _LOW_TILT = 0.02, 0.15  # rad: the greatest tilt that the wheel motors can hold
 
 
@@ -39,42 +40,12 @@ def review(robot: Robot) -> dict[str, Any]:
         "track": robot.track,
         "wheel_radius": robot.wheel_radius,
         "height": heights,
-        "holding_torque": {key: float(np.abs(hip_statics(robot, h)[1]).max()) for key, h in heights.items()},
-        "hip_torque": float(robot.torque_limits[:2].min()),
-        "wheel_torque": float(robot.torque_limits[2:].min()),
-        "legs": {name: _leg(robot, side) for side, name in enumerate(SIDES)},
+        "holding_torque": {key: float(np.abs(leg_statics(robot, h).holding).max()) for key, h in heights.items()},
+        "hip_torque": float(robot.torque_limits[:-2].min()),
+        "swing_range": robot.model.swing_range.tolist() if robot.model.swings else None,
+        "wheel_torque": float(robot.torque_limits[-2:].min()),
+        "legs": {name: leg_facts(robot, side) for side, name in enumerate(SIDES)},
     }
-
-
-def _leg(robot: Robot, side: int) -> dict[str, Any]:
-    model, at = robot.model, hinges(robot.model, side, robot.stroke[side, :1, 1])
-    hip, *passive, wheel = robot.joint_names[4 * side : 4 * side + 4]
-    kinds = {BASE: "base", THIGHS[side]: "thigh", SHANKS[side]: "shank", RODS[side]: "rod"}
-    links = {"thigh": at.inner, "shank": at.hub - at.inner, "knee": at.knee - at.inner, "rod": at.knee - at.pin}
-    springs = {robot.joint_names[j]: float(model.stiffness[j]) for j in range(4 * side, 4 * side + 4)}
-    return {
-        "hip": hip,
-        "wheel": wheel,
-        "passive_joints": passive,
-        "loop": [kinds[body] for body in model.loop_body[side]],
-        "lengths": {name: float(np.abs(link[0])) for name, link in links.items()} | {"pin": abs(at.pin)},
-        "springs": {name: stiffness for name, stiffness in springs.items() if stiffness},
-        "hip_range": model.hip_stop[side].tolist(),
-        "dead_points": dead_points(robot, side),
-        "least_transmission_angle": float(np.arcsin(min(transmission(model, side, robot.stroke[side, :, 1]).min(), 1))),
-    }
-
-
-def dead_points(robot: Robot, side: int) -> list[float | None]:
-    """The nearest hip angles below and above the stroke at which shank and rod are in line, or None."""
-    linkage, middle = robot.model.linkage[side], float(robot.model.hip_stop[side].mean())
-    thigh, shank, rod, pin = (planar(getattr(linkage, name)) for name in ("thigh", "shank", "rod", "pin"))
-    # There the inner joint is as far from the pin as shank and rod reach, stretched or folded.
-    reaches = abs(rod) + abs(shank) * np.array([1.0, -1.0])
-    cosines = (abs(thigh) ** 2 + abs(pin) ** 2 - reaches**2) / (2.0 * abs(thigh * pin))
-    turns = np.outer([1.0, -1.0], np.arccos(np.clip(cosines[np.abs(cosines) < 1.0 + 1e-9], -1.0, 1.0))).ravel()
-    above = (robot.model.sense[THIGHS[side]] * (np.angle(pin / thigh) + turns) - middle) % (2.0 * np.pi)
-    return [middle + float(above.max()) - 2.0 * np.pi, middle + float(above.min())] if len(above) else [None, None]
 
 
 def _tilt(robot: Robot, height: float) -> float:
@@ -87,11 +58,11 @@ def _clearance(robot: Robot, outlines: list[tuple[int, Array]], height: float) -
     """Of all but the wheels above the ground, when the robot balances at a height."""
     at, up = poses(robot.model, robot.joint_angles(height)[None]), about((0, 1, 0), _tilt(robot, height))[2]
     lowest = min(((points @ at.rotations[0, k].T + at.origins[0, k]) @ up).min() for k, points in outlines)
-    return float(lowest - at.origins[0, list(WHEELS)].mean(axis=0) @ up + robot.wheel_radius)
+    return float(lowest - at.origins[0, robot.model.wheel].mean(axis=0) @ up + robot.wheel_radius)
 
 
-def _outlines(robot: Robot, shapes: list[Any]) -> list[tuple[int, Array]]:
-    origins = poses(robot.model, np.zeros((1, JOINTS))).origins[0]
+def _outlines(robot: Robot, shapes: list[Placed]) -> list[tuple[int, Array]]:
+    origins = poses(robot.model, np.zeros((1, robot.model.joints))).origins[0]
     return [(body, apply(X, solid.outline()) - origins[body]) for body, X, solid, _ in shapes]
 
 
@@ -103,24 +74,27 @@ def _judge(robot: Robot) -> tuple[list[str], list[str]]:
     """Why the robot cannot stand, and why it may fall when it moves."""
     problems, warnings, standing = [], [], robot.standing_height
     heights, outlines = np.linspace(*robot.height_range, 21), _outlines(robot, hull(robot))
-    loads = np.array([hip_load(robot, height) for height in heights])
-    mend = "Use stronger motors or springs, or check 'hip_torque' and the springs' rest angles."
-    if (load := hip_load(robot, standing)) >= 1.0:
-        problems.append(f"The hips need {load:.0%} of their torque to hold it at {standing:.3f} m. {mend}")
+    loads = np.array([leg_load(robot, height) for height in heights])
+    motors = "hips" if robot.model.leg_motors == 1 else "legs' motors"
+    mend = f"Use stronger motors or springs, or check '{robot.file.key('torque')}' and the springs' rest angles."
+    if (load := leg_load(robot, standing)) >= 1.0:
+        problems.append(f"The {motors} need {load:.0%} of their torque to hold it at {standing:.3f} m. {mend}")
     elif loads.max() > _TIGHT:
         warnings.append(
-            f"The hips need up to {loads.max():.0%} of their torque {_between(heights[loads > _TIGHT])}. {mend}"
+            f"The {motors} need up to {loads.max():.0%} of their torque {_between(heights[loads > _TIGHT])}. {mend}"
         )
 
     touching = np.array([_clearance(robot, outlines, height) <= 0.0 for height in heights])
     if _clearance(robot, outlines, standing) <= 0.0:
         problems.append("A collision shape reaches the ground when it stands. Check 'wheel_radius' and the shapes.")
     elif touching.any():
-        warnings.append(f"A collision shape reaches the ground {_between(heights[touching])}. Narrow 'hip_range'.")
+        warnings.append(
+            f"A collision shape reaches the ground {_between(heights[touching])}. Narrow '{robot.file.key('range')}'."
+        )
 
     mass, com, _ = robot.pendulum()
     length = float(np.linalg.norm(com))
-    usable = robot.torque_limits[2:] - robot.model.motor_friction[2:]
+    usable = robot.torque_limits[-2:] - robot.model.motor_friction[-2:]
     # In a steady lean the wheels' torque both carries the body's moment and accelerates the whole robot.
     tilt = 2.0 * usable.min() * (1.0 + mass * length / (robot.mass * robot.wheel_radius)) / (mass * GRAVITY * length)
     if tilt < _LOW_TILT:
@@ -129,6 +103,10 @@ def _judge(robot: Robot) -> tuple[list[str], list[str]]:
     warnings += _sluggish_wheels(robot)
     if robot.track < 0.35 * robot.height_range[1]:
         warnings.append(f"The track of {robot.track:.3f} m is narrow for its height: it tips over sideways easily.")
+    if robot.model.swings and (room := min(-robot.model.swing_range[0], robot.model.swing_range[1])) < _LITTLE_SWING:
+        warnings.append(
+            f"The legs can swing by only {max(room, 0.0):.2f} rad before they are straight or at a dead point."
+        )
     if (swing := np.ptp([_tilt(robot, height) for height in heights])) > 0.5:
         warnings.append(
             f"The base must pitch by {swing:.2f} rad over the stroke to keep its balance. Check the drawing."
@@ -138,10 +116,10 @@ def _judge(robot: Robot) -> tuple[list[str], list[str]]:
 
 def _sluggish_wheels(robot: Robot) -> list[str]:
     found, r, catching = [], robot.wheel_radius, GRAVITY * robot.time_scale
-    damping, armature = (values[list(WHEEL_JOINTS)].max() for values in (robot.model.damping, robot.model.armature))
+    damping, armature = (values[robot.model.wheel - 1].max() for values in (robot.model.damping, robot.model.armature))
     if robot.wheel_speed and (speed := robot.wheel_speed * r) < 0.3 * catching:
         found.append(f"The wheels reach only {speed:.2f} m/s, too slow to catch a push. Check 'wheel_speed'.")
-    if damping and (speed := r * robot.torque_limits[2:].min() / damping) < catching:
+    if damping and (speed := r * robot.torque_limits[-2:].min() / damping) < catching:
         found.append(
             f"The wheel joints' damping of {damping:g} N m s/rad takes all of their torque at {speed:.2f} m/s, too "
             "slow to catch a push. If it is only a default of the model's, give 'wheel_damping'."
@@ -163,24 +141,29 @@ def _imu(robot: Robot) -> dict[str, Any]:
 def _suspicions(robot: Robot) -> list[str]:
     """What is possible, but more likely a slip."""
     found, r, model = [], robot.wheel_radius, robot.model
-    left, right = (np.array(list(_leg(robot, side)["lengths"].values())) for side in range(2))
-    if np.abs(left - right).max() > 0.02 * left.max():
+    left, right = (np.sort(list(lengths(robot, limb_of(robot, side)).values())) for side in range(2))
+    if len(left) == len(right) and np.abs(left - right).max() > 0.02 * left.max():
         found.append(f"The legs' lengths differ by up to {np.abs(left - right).max():.3f} m. Check the loops' points.")
-    sides = [name.casefold() for name in robot.file.hips + robot.file.wheels]
-    if any("right" in name for name in sides[::2]) and any("left" in name for name in sides[1::2]):
-        found.append("By their names, hips and wheels are given as [right, left], which turns forwards around.")
+    file = robot.file
+    first, second = (
+        " ".join([*names, wheel]).casefold() for names, wheel in zip(file.leg_motors, file.wheels, strict=True)
+    )
+    if "right" in first and "left" in second:
+        found.append(
+            f"By their names, {file.legs_key} and wheels are given as [right, left], which turns forwards around."
+        )
     given = [(robot.body_of[g.link], robot.X_BR @ g.pose, g.solid, None) for g in robot.parsed.geometry]
-    wheel = [points for _, points in _outlines(robot, [shape for shape in given if shape[0] == WHEELS[0]])]
-    drawn = np.linalg.norm(np.cross(np.vstack(wheel), model.axis[WHEELS[0]]), axis=1).max() if wheel else r
+    wheel = [points for _, points in _outlines(robot, [shape for shape in given if shape[0] == model.wheel[0]])]
+    drawn = np.linalg.norm(np.cross(np.vstack(wheel), model.axis[model.wheel[0]]), axis=1).max() if wheel else r
     if abs(drawn - r) > 0.08 * r:
         found.append(f"The wheel's shapes have a radius of {drawn:.4f} m, not {r:g}. Check 'wheel_radius'.")
     if np.arccos(min(np.abs(robot.X_BR[2, :3]).max(), 1.0)) > 0.3:
         found.append("No axis of the root link is near upright when it balances. Check the base's centre of mass.")
     limits = set(robot.torque_limits.tolist())
-    if len(limits) == 1 and limits < _ROUND and not (robot.file.hip_torque or robot.file.wheel_torque):
+    if len(limits) == 1 and limits < _ROUND and not (file.per_motor("torque")[0] or file.wheel_torque):
         found.append(
-            f"Hips and wheels all have a limit of {limits.pop():g} N m, as exporters write it. "
-            "Give 'hip_torque' and 'wheel_torque'."
+            f"The motors all have a limit of {limits.pop():g} N m, as exporters write it. "
+            f"Give '{file.key('torque')}' and 'wheel_torque'."
         )
     for name, link in robot.parsed.tree.links.items() if robot.file.imu == ImuEntry() else ():
         turned = np.trace(link.rotation) < 1.0 + 2.0 * np.cos(0.02)

@@ -38,6 +38,7 @@ class Robot:
     file: RobotFile
     parsed: Parsed
     counts: Counts
+    leg_kind: str  # For messages, such as "a five-bar".
     vector: Array  # Of the `Model`.
     X_BR: Array  # The root link's pose in the base frame, 4x4.
     joint_names: tuple[str, ...]

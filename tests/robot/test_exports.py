@@ -38,7 +38,7 @@ def test_format_cut_frames_signs_and_zeros_do_not_matter(way, cut, plain, tmp_pa
     assert robot.mass == pytest.approx(MASS)
     assert_same(robot, plain[spring])
     assert robot.X_BR[:3, :3] == pytest.approx(plain[spring].X_BR[:3, :3] @ export.frames["base"][0], abs=1e-5)
-    assert robot.model.hip_stop[0] == pytest.approx(export.angles("hip_left", (-0.35, 0.3)))
+    assert robot.model.stop[0] == pytest.approx(export.angles("hip_left", (-0.35, 0.3)))
 
 
 @both_plants

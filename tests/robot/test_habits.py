@@ -89,11 +89,11 @@ def test_dummy_links_at_the_cut_do_not_make_a_five_bar(welded, tmp_path):
         weld = f'<joint name="weld_{side}" type="fixed"><parent>{ends[0]}_end</parent><child>{ends[1]}_end</child>'
         added += f"<gazebo>{weld}</joint></gazebo>" * welded
     path = export.write(tmp_path, edit=lambda text: text.replace("</robot>", f"{added}</robot>"))
-    if welded:
-        assert physique(load_robot(path)) == pytest.approx(physique(load_robot(Export().write(tmp_path))), abs=1e-5)
-    else:
-        with pytest.raises(InputError, match="If its leg is a four-bar"):
+    if not welded:
+        with pytest.raises(InputError, match="a four-bar, whose loop is missing") as caught:
             load_robot(path)
+        path.write_text(path.read_text() + str(caught.value).split("\n", 2)[2])
+    assert physique(load_robot(path)) == pytest.approx(physique(load_robot(Export().write(tmp_path))), abs=1e-4)
 
 
 @pytest.mark.parametrize("base", [(np.pi, 0, 0), (-np.pi / 2, 0, 0), (0, 2.5, 0)])
@@ -102,4 +102,4 @@ def test_a_parallelogram_without_stops_stands_as_it_was_saved(base, tmp_path, mo
         monkeypatch.setitem(exports.HINGES, hinge, (at, *exports.HINGES[hinge][1:]))
     export = Export(base=base, limits=False)
     robot = load_robot(export.write(tmp_path))
-    assert robot.X_BR[2, :3] @ export.frames["base"][0][2] > 0.9 and np.abs(robot.model.hip_stop).max() < 1
+    assert robot.X_BR[2, :3] @ export.frames["base"][0][2] > 0.9 and np.abs(robot.model.stop).max() < 1

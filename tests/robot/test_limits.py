@@ -92,7 +92,7 @@ def with_servos(folder, angles, stops, more=""):
 )
 def test_a_servo_bounds_the_stroke_but_does_not_move_real_stops(angles, stops, more, stroke, real_stops, tmp_path):
     robot = with_servos(tmp_path, angles, stops, more)
-    assert robot.model.hip_stop == pytest.approx(np.array([stroke] * 2))
+    assert robot.model.stop == pytest.approx(np.array([stroke] * 2))
     assert np.sort(robot.hip_limits[0]) == pytest.approx(real_stops)
     assert robot.wheel_speed == 12 and robot.torque_limits.tolist() == [20, 20, 2, 2] and not robot.parsed.notices
 
@@ -129,5 +129,5 @@ def test_ros2_control_fills_in_what_the_joints_leave_open(kind, end, tmp_path):
     )
     edit = swap(end, f"<ros2_control>{block}</ros2_control>{end}")
     robot = load_robot(Export(kind, limits=False).write(tmp_path, edit=edit))
-    assert robot.model.hip_stop[1] == pytest.approx([-0.1, 0.2])
+    assert robot.model.stop[1] == pytest.approx([-0.1, 0.2])
     assert (robot.wheel_speed, robot.torque_limits[2], robot.parsed.tree.joints["hip_left"].speed) == (9, 2, None)

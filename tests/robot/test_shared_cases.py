@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from ascento_drake import InputError, load_robot
+from ascento_drake import load_robot
 from tests.support import SHARED
 
 CASES = SHARED / "cases/models"
@@ -21,7 +21,7 @@ def test_armature_on_passive_hinges_is_mentioned(name):
 
 def test_servo_ranges():
     robot = case("2_servo_ranges")
-    assert robot.model.hip_stop.ravel() == pytest.approx([-0.1, 0.2] * 2) and robot.wheel_speed == 12
+    assert robot.model.stop.ravel() == pytest.approx([-0.1, 0.2] * 2) and robot.wheel_speed == 12
 
 
 def test_offset_tyre():
@@ -31,11 +31,6 @@ def test_offset_tyre():
 @pytest.mark.parametrize("name", ["4_lost_mesh", "6_scenery"])
 def test_it_is_the_control(name):
     np.testing.assert_allclose(case(name).vector, case("0_control").vector, atol=1e-4)
-
-
-def test_a_five_bar_that_closes_on_its_wheel_is_called_one():
-    with pytest.raises(InputError, match="aft_l, aft_knee_l, fore_l, fore_knee_l has five hinges"):
-        case("7_cut_at_wheel")
 
 
 def test_the_track_of_flamingo_light(tmp_path):
