@@ -107,7 +107,7 @@ def _leg(tree: Tree, named: list[Joint], wheel: Joint, path: list[Joint], place:
         raise _misfit(place / key, f"no motor and no loop holds {quoted(loose)}, on the way to '{wheel.name}'.")
     freedoms = len(joints) - 2 * len(rings)
     if freedoms != len(named):
-        problem = f"the leg of '{wheel.name}' moves in {freedoms} ways and needs as many motors, not {len(named)}."
+        problem = f"the leg of '{wheel.name}' needs one motor per freedom: {freedoms}, not {len(named)}."
         raise _misfit(place / key, problem)
     for ring in rings:
         if sum(joint not in named for joint in ring.joints) < 2:

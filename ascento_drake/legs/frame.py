@@ -45,17 +45,20 @@ def first_frame(
 
 
 def _leftwards(legs: tuple[Leg, Leg], place: Place) -> Array:
-    """Along the axes of the first joints if those pitch. Roll and yaw joints can turn the others, but not themselves."""
+    """From the legs' first joints, which no angle moves: along their axes if they pitch, else from one to the other."""
     firsts, between = [leg.joints[0] for leg in legs], np.subtract(legs[0].hub, legs[1].hub)
-    pitch = all(skew(leg.joints[0].axis, leg.joints[-1].axis) < MAX_TILT for leg in legs)
+    across = np.subtract(firsts[0].origin, firsts[1].origin)
+    pitch = all(skew(joint.axis, leg.joints[-1].axis) < MAX_TILT for joint, leg in zip(firsts, legs, strict=True))
+    pitch |= all(skew(joint.axis, across) < MAX_TILT * np.linalg.norm(across) for joint in firsts)
+    if skew(firsts[0].axis, firsts[1].axis) < 1e-3:  # An origin may be anywhere on its axis.
+        across = across - np.array(firsts[0].axis) * (across @ firsts[0].axis)
+    if not pitch and np.linalg.norm(across) > 1e-3:
+        return across / np.linalg.norm(across)
     axes = [np.array(leg.joints[0 if pitch else -1].axis) for leg in legs]
     left, right = (np.sign(between @ axis) * axis for axis in axes)
-    across = np.subtract(firsts[0].origin, firsts[1].origin)
-    if left @ right > np.cos(2 * MAX_SKEW):
-        return (left + right) / np.linalg.norm(left + right)
-    if pitch or np.linalg.norm(across) < 1e-3:
+    if not left @ right > (np.cos(2 * MAX_SKEW) if pitch else 0.0):
         raise place.error("the two legs must lie side by side, with parallel hip axes. Mend the model.")
-    return across / np.linalg.norm(across)
+    return (left + right) / np.linalg.norm(left + right)
 
 
 def _upright(model: Model, side: int, leg: Leg, hints: Mapping[str, float], place: Place) -> Array:

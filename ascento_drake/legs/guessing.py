@@ -33,7 +33,7 @@ class LegGuess:
     kind: str
 
 
-def guess_wheels(tree: Tree) -> tuple[Joint, Joint] | None:
+def guess_wheels(tree: Tree) -> tuple[str, str] | None:
     """The two hinges that look most like wheels, one on each leg, the left first."""
     hinges = [j for j in tree.joints.values() if j.kind == "revolute" and chain(tree, j.parent)]
 
@@ -53,8 +53,15 @@ def guess_wheels(tree: Tree) -> tuple[Joint, Joint] | None:
             named = [bool(_LEFT.search(j.name)) - bool(_RIGHT.search(j.name)) for j in (first, other)]
             # Without names, the robot faces +x, or else +y or +z.
             leftwards = named[0] - named[1] or offset @ (-0.5, 1.0, -0.5)
-            return (first, other) if leftwards > 0 else (other, first)
+            left, right = (first, other) if leftwards > 0 else (other, first)
+            return _axle(tree, left), _axle(tree, right)
     return None
+
+
+def _axle(tree: Tree, wheel: Joint) -> str:
+    """Where a loop closes on a wheel's link, it may have been cut at the motor for want of a robot file."""
+    cuts = [loop.joint for loop in tree.loops if loop.joint and wheel.child in (loop.link, loop.other_link)]
+    return next((name for name in (wheel.name, *cuts) if _WHEEL.search(name)), wheel.name)
 
 
 def guess_leg(tree: Tree, wheel: Joint, other_wheel: Joint, named: Collection[str]) -> LegGuess:

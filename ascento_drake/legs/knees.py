@@ -5,6 +5,7 @@ the robot file's `assembly`, the joints' limits, the saved pose, and how such le
 get the same shape if they can.
 """
 
+import functools
 import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -32,6 +33,12 @@ class Swinger:
     def __init__(self, limb: Limb, evidence: Evidence) -> None:
         self.limb, self.evidence, self.chains = limb, evidence, limb.to_hub()
         self.length = float(np.abs(self.chains.arms[-1, self.chains.turns.any(axis=1)]).sum())
+
+    @functools.cached_property
+    def saved_bent(self) -> bool:
+        """Whether the saved pose shows how the leg bends: its loops are closed, and it is not straight."""
+        saved = self.evidence.saved[None]
+        return self.evidence.saved_closed and bool(self.is_regular(saved, 0.5 * self.length, strictness=0.1)[0])
 
     def hubs(self, angles: Array) -> Points:
         """Where the hub is at each pose."""
@@ -93,7 +100,7 @@ def _merit(leg: Swinger, angles: Array, hinges: Points, share: float) -> float:
     """`share` is the part of the regular depths that the limits allow."""
     evidence, middle = leg.evidence, hinges[len(hinges) // 2]
     from_saved = np.abs(wrapped(angles - evidence.saved)).sum(axis=1).min()
-    told = 5.0 * np.log(share) - 30.0 * evidence.misfit(angles) - (3.0 if evidence.saved_closed else 0.2) * from_saved
+    told = 5.0 * np.log(share) - 30.0 * evidence.misfit(angles) - (3.0 if leg.saved_bent else 0.2) * from_saved
     # Legs are built for a long stroke, with links that do not cross, and with knees that point apart or backwards.
     usual = np.log(len(angles)) - 2.0 * _crossings(leg.limb, middle) + 3.0 * np.ptp(middle.imag) - middle.imag.mean()
     return float(told + usual)
@@ -135,4 +142,4 @@ def choose_bends(left: Swinger, right: Swinger) -> tuple[tuple[Bend, Bend], bool
     least = best[0].merit + best[1].merit - 2.0 * _CLEAR_LEAD
     rivals = any(a.merit + b.merit > least and not _same_shape(a, best[0]) for a, b in pairs)
     told = bool(left.evidence.hints or right.evidence.hints)
-    return best, not told and (rivals or not left.evidence.saved_closed)
+    return best, not told and (rivals or not left.saved_bent)

@@ -18,7 +18,6 @@ from ascento_drake.legs.statics import levers_and_torques
 from ascento_drake.legs.stroke import interpolate, longest_run, pendulum_centres, poses
 
 _SAMPLES = 201
-_AMPLE_DEPTHS = 6  # A base frame in which the legs share this many of `DEPTHS` is taken without trying the others.
 _UP = {(2, 1): 1.5, (1, 1): 0.5, (2, -1): 0.0, (1, -1): 0.0}  # How usual an axis and a sign are for up. x counts -1.
 _HEAVIEST_LOAD = 0.9  # Of a motor's torque.
 _SWINGS = np.linspace(0.0, 1.2, 17)  # rad
@@ -61,7 +60,7 @@ def _swingers(subject: Subject, X_BR: Array) -> list[Swinger]:
 
 
 def _level_frame(subject: Subject, X_BR: Array) -> tuple[Array, list[Swinger], tuple[Bend, Bend], bool]:
-    """Up is an axis of the root link: a usual one, away from the saved wheels, and one that the limits allow."""
+    """Up is an axis of the root link: a usual one, away from the saved wheels, and one with a long stroke."""
     first = _swingers(subject, X_BR)
     down = max((_saved_down(leg) for leg in first), key=abs)
 
@@ -70,16 +69,17 @@ def _level_frame(subject: Subject, X_BR: Array) -> tuple[Array, list[Swinger], t
         axis = int(np.argmax(np.abs(up)))
         return _UP.get((axis, int(np.sign(up[axis]))), -1.0) - 2.0 * float((down * np.exp(1j * turn)).real)
 
-    found = []
+    best, score = None, -np.inf
     for turn in sorted(0.5 * np.pi * np.arange(4), key=likelihood, reverse=True):
+        if likelihood(turn) + np.log(len(DEPTHS)) <= score:
+            break
         X = pose(rotation=about((0, 1, 0), turn)) @ X_BR
         legs = _swingers(subject, X) if turn else first
-        if choice := choose_bends(*legs):
-            found.append((X, legs, *choice))
-            if len(shared_depths(*choice[0])) >= _AMPLE_DEPTHS:
-                return found[-1]
-    if found:
-        return found[0]
+        choice = choose_bends(*legs)
+        if choice and (own := likelihood(turn) + np.log(len(shared_depths(*choice[0])))) > score:
+            best, score = (X, legs, *choice), own
+    if best:
+        return best
     for leg in first:
         limb, angles = leg.limb, np.tile(leg.limb.neutral, (24, 1))
         angles[:, limb.lifting] = np.outer(np.arange(24), np.sqrt(2.0 + np.arange(len(limb.lifting))))

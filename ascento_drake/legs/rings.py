@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ascento_drake.description.tree import Joint, Loop, Tree, Vector
+from ascento_drake.jit.records import Array
 
 MAX_SKEW = 0.09  # rad: axes that should be parallel may differ by this much
 _SAME_HINGE = 1e-3  # m
@@ -40,7 +41,7 @@ def apart(a: Vector, b: Vector, axis: Vector) -> bool:
     return bool(np.linalg.norm(np.cross(np.subtract(a, b), axis)) > _SAME_HINGE)
 
 
-def skew(a: Vector, b: Vector) -> float:
+def skew(a: Vector | Array, b: Vector | Array) -> float:
     """The sine of the angle between two axes."""
     return float(np.linalg.norm(np.cross(a, b)))
 

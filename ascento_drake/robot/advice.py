@@ -33,17 +33,19 @@ def advise_on_model(path: Path, load: Loader) -> InputError:
     parsed, problem = parse_model(path), f"{path}: is a model, not a robot file."
     if not (wheels := guess_wheels(parsed.tree)):
         return InputError(f"{problem} It does not have two legs that each end in a wheel on a revolute joint.")
-    radius, measured = _radius(parsed, wheels[0], Place(path))
-    file = RobotFile(path.name, (wheels[0].name, wheels[1].name), radius)
+    file = RobotFile(path.name, wheels, wheel_radius=1.0)
+    parsed = parse_model(path, file)
+    radius, measured = _radius(parsed, parsed.tree.joints[wheels[0]], Place(path))
+    file = dataclasses.replace(file, wheel_radius=radius)
     lines = [f"model: {_yaml(path.name)}", f"wheels: {_yaml(file.wheels)}", f"wheel_radius: {radius:g}"]
     lines[-1] += "" if measured else _ESTIMATE
     mend = "Save these lines in a YAML file beside it, check them, and give that file:"
-    return _advice(problem, mend, lines, file, path, parse_model(path, file), load)
+    return _advice(problem, mend, lines, file, path, parsed, load)
 
 
 def advise(error: MotorsDoNotFit, file: RobotFile, path: Path, parsed: Parsed, load: Loader) -> InputError:
     """Adds to an error what the legs seem to be, and the lines for them."""
-    tree, lines = parsed.tree, []
+    tree = parsed.tree
     left, right = motors(tree, file.wheels, Place(path))
     ways = chain(tree, left.parent), chain(tree, right.parent)
     if not all(ways) or left in ways[1] or right in ways[0] or {*ways[0]} & {*ways[1]}:
@@ -52,7 +54,7 @@ def advise(error: MotorsDoNotFit, file: RobotFile, path: Path, parsed: Parsed, l
     if all(sides[1 - side] & {fold(joint.name) for joint in way} for side, way in enumerate(ways)):
         return InputError(str(error))  # Only the user knows which of the two pairs is the wrong way round.
     replaced = f", in place of '{file.legs_key}'" if any(sides) else ""
-    return _advice(str(error), f"Write these lines{replaced}, and check them:", lines, file, path, parsed, load)
+    return _advice(str(error), f"Write these lines{replaced}, and check them:", [], file, path, parsed, load)
 
 
 def _advice(

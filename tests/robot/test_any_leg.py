@@ -194,13 +194,13 @@ def test_a_generated_robot_stands_as_it_was_designed(kind, seed, tmp_path):
     design = random_design(seed, kind)
     plan = write_robot(design, tmp_path / "robot.yaml", habits=random_habits(seed, design))
     robot = load_robot(tmp_path / "robot.yaml")
-    designed = [
-        plan.sign(side) * plan.standing.get(joint, 0.0)
-        for joint, _, side in (n.rpartition("_") for n in robot.joint_names)
-    ]
+    angles = {bar.joint: plan.standing.get(bar.name, 0.0) for bar in plan.leg.bars}
+    names = (name.rpartition("_") for name in robot.joint_names)
+    designed = [plan.sign(side) * angles.get(joint, 0.0) for joint, _, side in names]
     assert min(np.abs(robot.joint_angles(h) - designed).max() for h in np.linspace(*robot.height_range, 15)) < 0.2
 
 
+TOO_FAR = "loops: [{link: aft_knee_l_link, point: [1, 0, 0], other_link: fore_knee_l_link, other_point: [0.1, 0, 0]}]"
 BELT = swap("<equality>", '<equality><joint joint1="knee_l" joint2="hip_l"/><joint joint1="knee_r" joint2="hip_r"/>')
 
 
@@ -215,7 +215,7 @@ BELT = swap("<equality>", '<equality><joint joint1="knee_l" joint2="hip_l"/><joi
         ("serial", "", BELT, "'knee_l' is coupled to 'hip_l'"),
         ("serial", "", swap('ctrlrange="[^"]*"', ""), "Add 'leg_torque' and 'wheel_torque'"),
         ("serial", "", swap(r'(name="wheel_l" axis=)"[^"]*"', r'\1"1 1 0"'), "parallel"),
-        ("five_bar", "", swap(r'anchor="[^"]*"', 'anchor="0 0 0"'), "loops: "),
+        ("five_bar", TOO_FAR, str, "loops: the left linkage cannot close"),
     ],
 )
 def test_a_mistake_is_named(kind, more, edit, said, tmp_path):
