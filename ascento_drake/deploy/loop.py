@@ -14,7 +14,6 @@ import numpy as np
 from pydrake.systems.analysis import Simulator
 
 from ascento_drake.control.phases import RESTING
-from ascento_drake.control.reference import PLANNER, REFERENCE
 from ascento_drake.control.tuning import planner_settings
 from ascento_drake.controller import Command
 from ascento_drake.deploy import console
@@ -26,11 +25,10 @@ from ascento_drake.deploy.realtime import catching_signals, real_time
 from ascento_drake.diagnosis import WINDOW, diagnose
 from ascento_drake.drivers.rig import Rig
 from ascento_drake.errors import AscentoError
-from ascento_drake.estimation.estimate import ESTIMATE
 from ascento_drake.faults import Fault
-from ascento_drake.jit.records import Array, fields, size, span, table
-from ascento_drake.logs.recording import SIGNALS
-from ascento_drake.signals import COMMAND, MEASUREMENT, STATUS
+from ascento_drake.jit.layouts import table
+from ascento_drake.jit.records import Array, size, span
+from ascento_drake.signals import COMMAND, ESTIMATE, MEASUREMENT, REFERENCE, SIGNALS, STATUS
 from ascento_drake.simulation.simulation import build_closed_loop
 from ascento_drake.systems.block import pin_blocks
 from ascento_drake.systems.commands import CommandPoller
@@ -70,12 +68,14 @@ def run_rig(
     `build_controller`.
     """
     with contextlib.ExitStack() as stack:
-        loop = Loop(rig, stack, read_only, commands)
+        loop = ControlLoop(rig, stack, read_only, commands)
         loop.prepare(Bench(rig, stack), None if log is None else Path(log), overwrite, viewer, blocks)
         return loop.run(duration)
 
 
-class Loop:
+class ControlLoop:
+    """Steps the controller on a rig once per period. `stack` closes all that it opens."""
+
     def __init__(
         self, rig: Rig, stack: contextlib.ExitStack, read_only: bool, script: Callable[[float], Command] | None
     ) -> None:
@@ -89,7 +89,7 @@ class Loop:
         self._request: tuple[Fault, str] | None = None  # From a signal handler.
         self._command, self._ticks = Command(), 0
         self._armed = self._sitting = self._told_of_log = False
-        self._sits_at_end = rig.file.loop.sit_at_end and fields(planner_settings(rig.robot), PLANNER).manoeuvres
+        self._sits_at_end = rig.file.loop.sit_at_end and planner_settings(rig.robot).manoeuvres > 0.0
         self._asked_at: int | None = None
         self._recent: deque[Array] = deque(maxlen=WINDOW)
 
@@ -114,13 +114,14 @@ class Loop:
         self._simulator = Simulator(self.diagram)
         self._context = context = self._simulator.get_mutable_context()
         self._pins = pin_blocks(self.diagram, context)
-        signals = {name: kind for name, kind in SIGNALS.items() if self.diagram.HasOutputPort(name)}
+        signals = {name: rig.robot.layout(name) for name in SIGNALS if self.diagram.HasOutputPort(name)}
         self._ports = {name: self.diagram.GetOutputPort(name).EvalBasicVector for name in signals}
         self.console.answer()
         if self.log:
             self.log.begin(signals)
 
     def run(self, duration: float | None) -> dict[str, Any]:
+        """Ticks until `duration` or a safe stop, turns the motors off, and returns the summary."""
         devices, bench, settings = self.hardware.devices, self._bench, self._rig.file.loop
         self._granted: dict[str, Any] = {"priority": None, "core": None}
         with catching_signals(self._ask_to_stop, self.operator.drop):

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from ascento_drake.deploy.calibration import Move, Mover
-from ascento_drake.dynamics.model import HIP_JOINTS, Q_JOINTS, WHEEL_JOINTS, WHEELS
+from ascento_drake.dynamics.four_bar import HIP_JOINTS, WHEEL_JOINTS, WHEELS
+from ascento_drake.dynamics.sizes import Q_JOINTS
 from ascento_drake.errors import InputError
 from ascento_drake.jit.records import Array
 from ascento_drake.robot.robot import Robot
@@ -20,6 +21,8 @@ _BODY_TIME, _JOINT_TIME = 0.06, 0.3
 
 
 def user(say: Callable[[str], None]) -> Mover:
+    """Asks for each move in the terminal, and waits for Enter."""
+
     def move(step: Move) -> Iterator[None]:
         say(f"{step.request} Then press Enter.")
         answer: queue.Queue[str] = queue.Queue()
@@ -43,6 +46,7 @@ def pose_after(robot: Robot, step: Move) -> Array:
 
 
 def emulated_hands(robot: Robot, emulator: Any, say: Callable[[str], None]) -> Mover:
+    """Makes each move by holding the emulated robot in one pose after another."""
     q = robot.standing_pose()
 
     def move(step: Move) -> Iterator[None]:

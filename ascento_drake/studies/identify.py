@@ -7,7 +7,8 @@ from scipy.optimize import least_squares
 
 from ascento_drake.dynamics.model import BASE, GRAVITY
 from ascento_drake.errors import InputError
-from ascento_drake.jit.records import Array, blank, fields, layout, pack
+from ascento_drake.jit.layouts import blank, fields, layout, pack
+from ascento_drake.jit.records import Array
 from ascento_drake.logs.recording import Recording
 from ascento_drake.robot.robot import Robot, hip_statics
 from ascento_drake.studies.balances import FRICTION, INERTIA, MASS, MOMENT, SPRINGS, TERMS, Balances, torque_balances
@@ -26,6 +27,8 @@ _CORRELATION = 4.0  # So many windows in a row count as one.
 
 @dataclass(frozen=True)
 class Parameter:
+    """One fitted quantity, with its uncertainty."""
+
     unit: str
     old: float  # The robot file's.
     value: float
@@ -39,6 +42,8 @@ class Parameter:
 
 @dataclass(frozen=True)
 class Fit:
+    """The fitted parameters, and how well the old and the new model explain the torques."""
+
     parameters: dict[str, Parameter]
     seconds: float  # Of the log that could be used.
     misfit: float  # The torques' median error over their scale, in the worst balance.
