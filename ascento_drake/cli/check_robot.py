@@ -57,7 +57,12 @@ def _leg_rows(side: str, leg: dict[str, Any]) -> list[tuple[str, str]]:
     driven = f"hip {leg['hip']}" if len(motors) == 1 else f"motors {', '.join(motors)}"
     rows = [(f"{side} leg", f"{leg['kind'].removeprefix('a ')}; {driven}, wheel {leg['wheel']}")]
     if closed := " and ".join(f"from {link} to {other}" for link, other in cuts):
-        rows.append(("  loop", f"through {', '.join(leg['passive_joints'][:-1])} and {leg['passive_joints'][-1]}, closed {closed}"))
+        rows.append(
+            (
+                "  loop",
+                f"through {', '.join(leg['passive_joints'][:-1])} and {leg['passive_joints'][-1]}, closed {closed}",
+            )
+        )
     rows.append(("  lengths", ", ".join(f"{name} {length:.4f}" for name, length in leg["lengths"].items()) + " m"))
     if len(motors) == 1:
         dead = " and ".join(f"{angle:.3f}" for angle in leg["dead_points"] if angle is not None)

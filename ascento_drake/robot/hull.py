@@ -3,7 +3,7 @@
 import numpy as np
 
 from ascento_drake.description.solids import Solid, sphere, tube
-from ascento_drake.description.transforms import pose, z_onto
+from ascento_drake.description.transforms import apply, pose, z_onto
 from ascento_drake.description.tree import GREY, Colour
 from ascento_drake.dynamics.model import BASE
 from ascento_drake.jit.records import Array
@@ -11,6 +11,7 @@ from ascento_drake.legs.stroke import poses
 from ascento_drake.robot.robot import Robot
 
 Placed = tuple[int, Array, Solid, Colour | None]  # body, pose in B with all joints at zero, solid, colour
+_LOOSE_HOUSING = 1.25  # In wheel radii.
 _DARK = (0.15, 0.16, 0.19, 1.0)
 
 
@@ -34,10 +35,25 @@ def appearance(robot: Robot) -> list[Placed]:
 
 def hull(robot: Robot) -> list[Placed]:
     """What can touch the ground besides the wheels. A base without collision shapes gets a box."""
-    shapes = [shape for shape in _given(robot, False) if shape[0] not in robot.model.wheel]
+    shapes = [s for s in _given(robot, False) if s[0] not in robot.model.wheel and not _is_loose_housing(robot, s)]
     if not any(shape[0] == BASE for shape in shapes):
         shapes.append((BASE, *_base_box(robot), None))
     return shapes
+
+
+def has_loose_housings(robot: Robot) -> bool:
+    """Whether `hull` leaves out a shape around a wheel's motor."""
+    return any(_is_loose_housing(robot, shape) for shape in _given(robot, False))
+
+
+def _is_loose_housing(robot: Robot, shape: Placed) -> bool:
+    """A box around a wheel's motor whose corners just pass the tyre. The real part cannot, or it would scrape."""
+    model, (body, X, solid, _) = robot.model, shape
+    for wheel in model.wheel[model.parent[model.wheel] == body] if solid.kind == "box" else ():
+        hub = poses(model, np.zeros((1, model.joints))).origins[0, wheel]
+        reach = np.linalg.norm(np.cross(apply(X, solid.outline()) - hub, model.axis[wheel]), axis=1).max()
+        return bool(1.0 < reach / robot.wheel_radius < _LOOSE_HOUSING)
+    return False
 
 
 def _base_box(robot: Robot) -> tuple[Array, Solid]:

@@ -11,11 +11,12 @@ from ascento_drake.formats.parts import names_an_imu
 from ascento_drake.jit.records import Array
 from ascento_drake.legs.finding import SIDES
 from ascento_drake.legs.stroke import poses
-from ascento_drake.robot.hull import Placed, hull
+from ascento_drake.robot.hull import Placed, has_loose_housings, hull
 from ascento_drake.robot.leg_facts import leg_facts, lengths, limb_of
 from ascento_drake.robot.robot import Robot, leg_load, leg_statics
 
 _TIGHT = 0.8  # A motor that needs more of its torque than this just to stand has little left to move with.
+_HOUSING = "A collision box around a wheel's motor has corners that reach past the tyre. It is left out."
 _ROUND = {1.0, 10.0, 100.0, 1000.0}
 _LITTLE_SWING = 0.15  # rad
 _LEAST_TILT, _LOW_TILT = 0.02, 0.15  # rad: the greatest tilt that the wheel motors can hold
@@ -31,7 +32,7 @@ def review(robot: Robot) -> dict[str, Any]:
         "can_stand": not problems,
         "problems": problems,
         "warnings": warnings + _suspicions(robot),
-        "notices": list(robot.parsed.notices),
+        "notices": [*robot.parsed.notices, *[_HOUSING] * has_loose_housings(robot)],
         "mass": robot.mass,
         "root_link": robot.parsed.tree.root,
         "forward": robot.X_BR[0, :3].tolist(),

@@ -10,6 +10,7 @@ from ascento_drake import InputError, load_robot
 from ascento_drake.dynamics.model import NO_STOP
 from ascento_drake.generator.generate import write_robot
 from ascento_drake.generator.sampling import random_design, random_habits
+from ascento_drake.robot.hull import hull
 from ascento_drake.robot.load import robot_from_dict, robot_to_dict
 from ascento_drake.robot.review import review
 from ascento_drake.robot.robot import leg_statics
@@ -177,6 +178,14 @@ def test_a_splayed_zero_pose_is_stood_upright(tmp_path):
     robot, plain = (load_robot(Sticks("roll_five_bar").write(tmp_path, edit=edit)) for edit in (splayed, str))
     assert robot.model.standing[[0, 6]] == pytest.approx([-0.4, 0.4])
     assert (robot.track, *robot.height_range) == pytest.approx((plain.track, *plain.height_range))
+
+
+@pytest.mark.parametrize(("half", "kept", "stands"), [(0.03, True, True), (0.04, False, True), (0.06, True, False)])
+def test_a_box_whose_corners_just_pass_the_tyre_is_left_out(half, kept, stands, tmp_path):
+    box = swap('<body name="wheel_l_link"', rf'<geom type="box" pos="0.12 0 -0.12" size="{half} 0.01 {half}"/>\g<0>')
+    found = review(robot := load_robot(Sticks("serial").write(tmp_path, edit=box)))
+    assert any(body == robot.body_of["knee_l_link"] for body, *_ in hull(robot)) == kept
+    assert found["can_stand"] == stands and ("past the tyre" in found["notices"][-1]) != kept
 
 
 def test_a_caster_and_a_camera_are_locked(tmp_path):
