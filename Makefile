@@ -3,12 +3,15 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: sim test lint
+.PHONY: sim test test-all lint
 
 sim: $(VENV)/.installed
 	$(BIN)/ascento sim $(ARGS)
 
 test: $(VENV)/.installed-dev
+	$(BIN)/pytest -n auto -m "not slow" $(ARGS)
+
+test-all: $(VENV)/.installed-dev
 	$(BIN)/pytest -n auto $(ARGS)
 
 lint: $(VENV)/.installed-dev

@@ -9,6 +9,16 @@ from tests.support import ROOT
 os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")]))
 
 
+@pytest.hookimpl(tryfirst=True)  # Before `-m` picks the tests.
+def pytest_collection_modifyitems(items):
+    """Marks all cases of a `slow_after_first` test as slow, but for the first."""
+    for item in items:
+        if item.get_closest_marker("slow_after_first"):
+            first = next(other for other in items if getattr(other, "function", None) is item.function)
+            if item is not first:
+                item.add_marker(pytest.mark.slow)
+
+
 @pytest.fixture(scope="session")
 def robot():
     return load_robot("ascento")

@@ -24,6 +24,7 @@ def short_run():
     return record("balance", duration=0.05)
 
 
+@pytest.mark.slow_after_first
 @both_plants
 def test_it_gives_the_torques_of_the_simulated_diagram(robot, plant):
     run, controller = record("drive", duration=3.5, plant=plant), Controller(robot)

@@ -23,6 +23,7 @@ def test_the_hand_wired_diagram_publishes_a_moving_robot():
     assert listener.message.position[base][0] > 0.3
 
 
+@pytest.mark.slow
 def test_a_block_of_ones_own_takes_the_lqrs_place(capsys):
     script("own_block.py")["main"]()
     lqr, own = capsys.readouterr().out.splitlines()

@@ -77,6 +77,7 @@ def test_the_released_benchmark_finds_its_modules_in_a_checkout(site, tmp_path):
     assert from_the_wheel(installed, tmp_path, *find).stdout == f"{checkout / 'analysis' / 'speed'}\n"
 
 
+@pytest.mark.slow
 def test_it_runs_installed_from_a_git_url(tmp_path):
     if not (shutil.which("git") and (ROOT / ".git").exists()):
         pytest.skip("This test needs a git checkout.")

@@ -106,6 +106,7 @@ def test_a_fault_names_the_reading_that_disagrees(robot, words, heading, caplog)
     assert [other for other in MIX_UPS if other in found] == [words] and found in caplog.text
 
 
+@pytest.mark.slow_after_first
 @both_plants
 @pytest.mark.parametrize("direction", [0.0, 1.57, 3.14])
 def test_a_fall_with_true_readings_blames_none(plant, direction):

@@ -18,6 +18,7 @@ def report(name, *arguments, **options):
     return json.loads(done.stdout)
 
 
+@pytest.mark.slow
 def test_the_papers_figures_are_drawn(tmp_path):
     result = report("paper_experiments", "--quick", "--set", "duration=2", "--out", tmp_path)
     assert len([path for path in tmp_path.glob("paper_*.png") if path.stat().st_size > 10_000]) == 3
@@ -25,11 +26,13 @@ def test_the_papers_figures_are_drawn(tmp_path):
     assert roll["default, constrained"] < 0.02 < roll["baseline, constrained"]
 
 
+@pytest.mark.slow
 def test_rough_ground_counts_each_controllers_runs():
     result = report("rough_ground", "--seeds", 2, "--set", "plant=constrained")
     assert result["default"]["passed"] == 2 and result["baseline"]["of"] == 2
 
 
+@pytest.mark.slow
 @both_plants
 def test_leaning_holds_a_sharper_curve(plant):
     leaning, upright = (sharpest_curve(Subject(None, {"plant": plant}), lean) for lean in (True, False))
@@ -70,6 +73,7 @@ def test_the_soak_tells_the_ticks_from_its_fixed_loop(monkeypatch):
     assert (found["us_per_tick"], found["loops_per_stretch"]) == pytest.approx((6e4, 3.0))
 
 
+@pytest.mark.slow
 def test_dropped_diagrams_do_not_pile_up():
     peaks = soak.apart(soak.many_diagrams, None, {}, 30)
     assert peaks["peak_mb_after"] - peaks["peak_mb_before"] < 3.0

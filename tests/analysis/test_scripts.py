@@ -25,6 +25,7 @@ def saved(result):
     return {Path(file).name for file in result["files"] if Path(file).stat().st_size > 100}
 
 
+@pytest.mark.slow
 def test_linearize_runs_with_no_arguments_from_any_folder(tmp_path):
     done = python(ROOT / "analysis" / "linearize.py", cwd=tmp_path)
     assert done.returncode == 0 and "The motors control every mode." in done.stdout
@@ -100,6 +101,7 @@ def test_stability_reports_all_of_it(ascento, monkeypatch):
     assert list(result["region"]) == ["whole_body", "baseline"] and result["region"]["baseline"]["area"] > 0
 
 
+@pytest.mark.slow
 def test_stability_exits_with_1_for_bad_gains(ascento, monkeypatch):
     monkeypatch.setattr(stability, "map_points", lambda *_: [(0.3, 0.0)])
     status, out, _ = ascento("stability", "--quick", "--set", "control.roll={frequency: 60, damping: 0}")
@@ -118,6 +120,7 @@ def test_sweep_resumes_and_keeps_sweeps_apart(ascento):
     assert (status, out) == (2, "") and "--force" in err
 
 
+@pytest.mark.slow
 def test_identify_needs_only_the_log(ascento):
     assert (
         ascento("sim", "excite", "--headless", "--duration", 10, "--set", "payload.mass=2", "--log", "a.mcap")[0] == 0
@@ -129,6 +132,7 @@ def test_identify_needs_only_the_log(ascento):
     assert new.mass == pytest.approx(load_robot("ascento").mass + 2, rel=0.01) and not new.control.lean
 
 
+@pytest.mark.slow
 def test_identify_takes_the_imu_from_the_log_and_the_rest_from_the_robot_file(ascento):
     keys = f"{{model: {ROOT}/models/ascento.urdf, hips: [hip_left, hip_right], wheels: [wheel_left, wheel_right]"
     Path("rigged.yaml").write_text(keys + ", wheel_radius: 0.09, wheel_torque: 3, imu: {rpy: [3.14, 0, 1.57]}}")

@@ -3,10 +3,13 @@ import shutil
 import subprocess
 import sys
 
+import pytest
+
 from tests.browser.pages import CHROMIUM, need
 from tests.support import ROOT
 
 
+@pytest.mark.slow
 def test_a_browser_sees_the_robot_move_in_meldis():
     need(CHROMIUM and shutil.which("ip") and shutil.which("unshare"), "Chromium, ip and unshare")
     alone = ["unshare", "--net", *(["--map-root-user"] if os.geteuid() else [])]

@@ -6,6 +6,7 @@ import pytest
 from tests.browser.pages import CHROMIUM, need, open_page, started, wait_until
 
 
+@pytest.mark.slow
 def test_the_keys_drive_the_robot():
     need(CHROMIUM, "Chromium")
     with started("ascento_drake", "sim", "--teleop") as (simulation, address):
@@ -19,6 +20,7 @@ def test_the_keys_drive_the_robot():
         assert "Done after" in simulation.stdout.read() and simulation.wait() == 0
 
 
+@pytest.mark.slow
 def test_the_camera_of_a_saved_page_climbs_the_slope(ascento, tmp_path):
     need(CHROMIUM, "Chromium")
     path = tmp_path / "run.html"

@@ -46,6 +46,7 @@ def edited(tmp_path):
     return edit
 
 
+@pytest.mark.slow
 def test_a_wrong_sign_is_caught_and_nothing_is_saved_unasked(ascento, edited):
     path = edited("emulated_moteus", ("id: 4, sign: -1", "id: 4, sign: 1"))
     before = path.read_bytes()
@@ -54,6 +55,7 @@ def test_a_wrong_sign_is_caught_and_nothing_is_saved_unasked(ascento, edited):
     assert "wrong or missing sign or zero for right_wheel." in error and path.read_bytes() == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", RIGS)
 def test_the_bundled_rigs_pass(ascento, emulators, name):
     status, output, _ = ascento("check", name, "--json")
@@ -76,6 +78,7 @@ def test_every_sign_and_zero_is_found_and_saved(ascento, emulators, edited):
     assert path.read_text().count("#") == find("rig", "emulated_mit").read_text().count("#")
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize(
     ("replacements", "messages"),
     [
@@ -99,6 +102,7 @@ def test_every_missing_port_is_named(ascento, edited, tmp_path, command):
     assert f"imu: cannot open {tmp_path}/no_imu" in error
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize(("model", "true", "ratio"), [("AK80-9", "AK80-9-V2", "1.9"), ("AK80-9-V1.1", "AK80-9", "0.4")])
 def test_a_motor_whose_firmware_has_another_velocity_range_is_named(ascento, emulators, edited, model, true, ratio):
     models = [("DMH6215", model), ("DMH6215", true), ("{id: 3, sign", f"{{id: 3, model: {true}, sign")]
@@ -128,6 +132,7 @@ def test_a_slow_imu_is_named(ascento, emulators, monkeypatch):
     assert status == 1 and "imu: gives 200 readings a second, not 400" in error
 
 
+@pytest.mark.slow
 def test_a_user_is_led_through_the_moves_and_asked_before_saving(ascento, emulators, edited, monkeypatch):
     """The user here makes each move when asked, and then presses Enter."""
     path, keys, hands = edited("emulated_mit", ("5, sign: 1", "5, sign: -1")), queue.Queue(), movers.emulated_hands
@@ -152,6 +157,7 @@ def test_a_user_is_led_through_the_moves_and_asked_before_saving(ascento, emulat
     assert status == 0 and error.count("Then press Enter.") == 8 and load_rig(path).entries[2].sign == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stops", [(-0.49, 0.6), (-0.66, 0.43)])
 def test_the_zero_is_right_where_the_stroke_ends_before_the_stops(ascento, emulators, edited, monkeypatch, stops):
     pose_after, model = movers.pose_after, find("robot", "ascento").with_suffix(".urdf")
@@ -171,6 +177,7 @@ def test_the_zero_is_right_where_the_stroke_ends_before_the_stops(ascento, emula
     assert json.loads(output)["found"]["right_hip"]["zero"] == pytest.approx(-1.2, abs=1e-3)
 
 
+@pytest.mark.slow
 def test_a_leg_that_is_let_go_does_not_spoil_a_zero(ascento, emulators, monkeypatch):
     pose_after = movers.pose_after
 
@@ -187,6 +194,7 @@ def test_a_leg_that_is_let_go_does_not_spoil_a_zero(ascento, emulators, monkeypa
     assert json.loads(output)["found"]["right_hip"]["zero"] == pytest.approx(-1.2, abs=1e-3)
 
 
+@pytest.mark.slow
 def test_what_an_emulator_makes_up_is_not_saved_into_a_real_rig(ascento, emulators, edited):
     path = edited("template_moteus", ("version: 1", "version: 1\nemulator: {timing: lock_step}"))
     before = path.read_bytes()
@@ -194,6 +202,7 @@ def test_what_an_emulator_makes_up_is_not_saved_into_a_real_rig(ascento, emulato
     assert status == 1 and "Remove the 'emulator' section" in error and path.read_bytes() == before
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize(("delay", "status"), [(0.001, 0), (0.0018, 1)])
 def test_a_bus_that_answers_too_late_for_a_run_is_named(ascento, emulators, monkeypatch, delay, status):
     receive = CanMotorBus.receive

@@ -12,6 +12,7 @@ from tests.rigs import LOCK_STEP
 from tests.support import python
 
 
+@pytest.mark.slow
 def test_an_emulated_rig_runs_from_anywhere_and_its_log_replays(ascento, tmp_path):
     """Paced to real time, as by default. However late the ticks are, the robot's time waits for them."""
     arguments = ["run", "emulated_moteus", "--duration", 0.5, "--json", "--log", "run.mcap"]
@@ -26,6 +27,7 @@ def test_an_emulated_rig_runs_from_anywhere_and_its_log_replays(ascento, tmp_pat
     assert ascento("plot", tmp_path / "run.mcap")[0] == 0
 
 
+@pytest.mark.slow
 def test_after_sigkill_the_watchdogs_trip():
     command = [sys.executable, "-m", "ascento_drake", "run", "emulated_mit", *LOCK_STEP, "--set", "emulator.arm=no"]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:

@@ -59,6 +59,7 @@ def test_every_bundled_scenario_is_noisy_and_starts(scenario):
     assert not run["fell"] and run["estimate_speed_error"] > 1e-5
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize("scenario", ["impact", "plank", "step", "curve", "payload", "slippery", "rough", "jump"])
 def test_the_scenarios_scale_to_a_small_robot(scenario):
     run = simulate(scenario, "mini")
@@ -96,6 +97,7 @@ def test_a_fall_counts_if_the_run_ends_before_it_is_told_to_get_up():
     assert simulate("impact", duration=3, pushes__0__impulse=40, commands=[{"time": 20, "stand": True}])["fell"]
 
 
+@pytest.mark.slow
 def test_each_of_two_jumps_in_a_row_is_made():
     run = simulate("jump", duration=5, commands=[{"time": 0.3, "jump": 0.1}, {"time": 2.8, "jump": 0.3}])
     assert run["wheel_clearance"] > 0.25 and not run["fell"]
@@ -106,6 +108,7 @@ def test_the_summary_says_what_a_scaled_scenario_asked():
     assert run["impulse"] == load_scenario("impact", "mini")[1].pushes[0].impulse < 2.0
 
 
+@pytest.mark.slow
 def test_an_ascii_locale_works_or_is_named():
     ascii_only = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
     done = python("-m", "ascento_drake", "sim", "--headless", "--duration", 0.01, env=ascii_only)

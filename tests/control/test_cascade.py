@@ -21,6 +21,7 @@ def solutions(robot, run):
         yield fields(output, SOLUTION), fields(block.constants[-1], WHOLE_BODY_WORK)
 
 
+@pytest.mark.slow
 def test_osqp_stays_near_the_exact_torques_along_drive(robot):
     run = record("drive")[::4]
     torques = [solution.torques for solution, _ in solutions(robot.with_control(solver="osqp"), run)]
@@ -28,6 +29,7 @@ def test_osqp_stays_near_the_exact_torques_along_drive(robot):
     assert 0 < error < 0.01
 
 
+@pytest.mark.slow
 def test_a_closed_loop_on_osqp_survives_a_saturating_push():
     run = simulate("impact", control__solver="osqp", duration=2, pushes=[{"time": 0.1, "impulse": 14}])
     assert not run["fell"] and run["max_wheel_torque"] == 3.5 and abs(run["final_speed"]) < 0.15

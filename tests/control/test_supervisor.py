@@ -118,6 +118,7 @@ def test_a_stop_given_to_a_fallen_robot_keeps_it_from_getting_up(robot):
     assert bench.tick(stand=1, phase=Phase.FOLDING) == OFF and bench.fault == Fault.EMERGENCY_STOP
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("scenario", "settings", "phase"),
     [

@@ -37,6 +37,7 @@ def tilt(truth):
     return 2 * np.arcsin(np.hypot(truth.q[:, 4], truth.q[:, 5]))
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize(("name", "settings"), [*((name, {}) for name in RIGS), ("emulated_mit", MIXED)])
 def test_a_rig_balances_drives_and_turns_past_the_encoders_wrap(name, settings, tmp_path):
     rig = rig_with(name, **settings)
@@ -108,6 +109,7 @@ def test_read_only_estimates_the_robot_and_never_turns_a_motor_on(tmp_path):
     assert abs(estimate[3:7] @ truth[3:7]) > math.cos(0.01) and estimate[7:10] == pytest.approx(truth[7:10], abs=2e-3)
 
 
+@pytest.mark.slow
 def test_the_robot_sits_down_when_the_duration_is_over(tmp_path):
     result = run(rig_with("emulated_mit", loop__sit_at_end=True), 0.3, log=tmp_path / "run.mcap")
     recording = read_log(tmp_path / "run.mcap").recording
@@ -142,6 +144,7 @@ def test_a_rig_that_is_not_ready_does_not_run(settings, message):
         run(rig_with("emulated_mit", **settings), 0.1)
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize("how", ["silence", "console_killed", "console_stopped"])
 def test_when_the_operators_link_drops_the_robot_halts_and_keeps_balancing(how):
     def operator(time, loop, _):

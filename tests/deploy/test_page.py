@@ -52,6 +52,7 @@ def opened(monkeypatch):
     return browser, after
 
 
+@pytest.mark.slow
 def test_a_page_behind_a_dead_network_can_neither_drive_nor_arm(opened):
     browser, after = opened
     browser.SetSliderValue("speed (m/s)", 0.5)
@@ -68,6 +69,7 @@ def test_a_page_behind_a_dead_network_can_neither_drive_nor_arm(opened):
     assert {wish["speed"] for wish in after(2.0)} == {0.0}
 
 
+@pytest.mark.slow
 def test_clicks_that_an_outage_held_up_are_not_obeyed_when_it_ends(opened):
     browser, after = opened
     browser.drawing = False

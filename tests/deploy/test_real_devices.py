@@ -62,6 +62,7 @@ def test_a_wheel_whose_velocity_has_another_range_stops_the_run():
     assert summary["fault"] == "motor_fault" and summary["detail"].startswith("left_wheel: its velocity reads 1.9")
 
 
+@pytest.mark.slow
 def test_the_robot_drives_on_motors_that_give_three_quarters_of_their_torque():
     rig = cubemars("AK10-9", "AK80-9", emulator__world__motors__gain=0.75, buses__hips__options__interface="damiao_usb")
     summary = run(rig, 2.0, lambda _: Command(speed=0.5)).summary

@@ -36,6 +36,7 @@ def stopped(tmp_path):
     return check
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize("name", RIGS)
 def test_single_bad_frames_are_ridden_out(name, tmp_path):
     kinds = [(m, f) for m in MOTORS for f in ("lost_command", "lost_frame", "corrupt_frame", "late_frame")]
@@ -50,6 +51,7 @@ def test_single_bad_frames_are_ridden_out(name, tmp_path):
     assert (np.diff(np.sign(stale)) > 0).sum() == len(events) - 2  # Each of the others did cost a reading.
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize(
     ("name", "device", "failure", "fault", "deaf"),
     [
@@ -99,6 +101,7 @@ def test_a_fall(stopped):
     assert np.abs(replay(result.log).torques.torques - result.log.recording.torques.torques).max() < 1e-9
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize(("name", "speed"), [("emulated_moteus", 54.0), ("emulated_mit", 45.0)])
 def test_runaway_wheels_when_picked_up(stopped, name, speed):
     """The baseline has no idea of the wheels' load. The DaMiao's frames end below the supervisor's threshold."""
@@ -108,6 +111,7 @@ def test_runaway_wheels_when_picked_up(stopped, name, speed):
     assert result.off_at - ran_away_at == pytest.approx(0.0, abs=WITHIN)
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize("estimator", ["contact", "odometry"])
 def test_a_robot_that_is_picked_up_stops_before_its_wheels_spin(stopped, estimator):
     rig = rig_with("emulated_mit", emulator__events=[{"time": AT, "failure": "lift"}], control__estimator=estimator)
@@ -174,6 +178,7 @@ def test_a_signal(stopped, number, fault):
     assert result.off_at - AT == pytest.approx(0.0, abs=WITHIN) and signal.getsignal(number) == before
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize("name", RIGS)
 def test_a_loop_that_stalls_finds_the_watchdogs_tripped_and_does_not_go_on(name):
     def stall(time, loop, _):

@@ -12,6 +12,7 @@ from ascento_drake.jit.records import pack, size, span
 from tests.support import both_plants, record, simulate
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize("estimator", ["odometry", "contact"])
 def test_with_ideal_sensors_the_state_is_recovered(estimator):
     run = record("drive", ideal=True, control__estimator=estimator, duration=8)
@@ -22,6 +23,7 @@ def test_with_ideal_sensors_the_state_is_recovered(estimator):
     assert estimate.q[:, :3] - estimate.q[0, :3] == pytest.approx(truth.q[:, :3] - truth.q[0, :3], abs=0.03)
 
 
+@pytest.mark.slow_after_first
 @both_plants
 def test_the_loads_follow_the_plants_forces_into_flight(plant):
     run = record("jump", plant=plant)
@@ -40,6 +42,7 @@ def test_a_wheel_that_lifts_is_told_from_the_other_and_does_not_spin_up():
     assert np.abs(run.measurement.motor_velocities[:, 2:]).max() < 15
 
 
+@pytest.mark.slow
 def test_the_sensors_biases_are_found():
     sensors = {"gyro_bias": 0.01, "accelerometer_bias": 0.15, "orientation_bias": 0}
     biased, clean = (record("balance", duration=20, sensors=s) for s in (sensors, dict.fromkeys(sensors, 0)))
@@ -90,6 +93,7 @@ def behind_a_late_imu(robot, ticks):
     return builder.Build()
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize("ticks", [4, 6])
 def test_a_late_imu_does_not_pass_for_ice(ticks):
     robot, scenario = load_scenario("impact", None, {"pushes.0.impulse": 12, "duration": 3})
@@ -97,6 +101,7 @@ def test_a_late_imu_does_not_pass_for_ice(ticks):
     assert simulation.record().estimate.friction.min() > 0.3 and not simulation.fell
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize("offset", [(0, 0, 0.1), (0, 0, -0.08)])
 def test_an_imu_that_sits_elsewhere_does_not_pass_for_ice(robot, offset):
     misinformed = dataclasses.replace(robot, vector=robot.vector.copy())
@@ -120,6 +125,7 @@ class Clipped(LeafSystem):
         output.set_value(values)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("impulse", "duration"), [(9, 0.0025), (9, 0.01), (-14, 0.02)])
 def test_a_blow_that_saturates_the_accelerometer_does_not_pass_for_ice(impulse, duration):
     push = {"time": 0.5, "impulse": impulse, "duration": duration}

@@ -49,6 +49,7 @@ def test_a_log_is_replaced_only_when_asked(ascento, log):
     assert ascento(*again, "--force")[0] == 0 and len(read_log(log).recording) == 41
 
 
+@pytest.mark.slow
 def test_a_killed_run_keeps_what_it_had_written(ascento, tmp_path):
     path = tmp_path / "killed.mcap"
     command = [sys.executable, "-m", "ascento_drake", "sim", "--headless", "--duration", "1e4", "--log", path]
@@ -72,6 +73,7 @@ def test_a_file_that_is_no_log_is_refused(tmp_path):
         read_log(path)
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_length_of_a_run(tmp_path):
     run, held = simulation("curve", duration=12), []
     with LogWriter(tmp_path / "run.mcap", run.robot, {}) as log:

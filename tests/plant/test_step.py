@@ -64,6 +64,7 @@ def test_a_step_follows_the_closed_form(robot):
     assert later[1].contact_force[:, 2] == pytest.approx(expected.forces[[5, 7]], rel=1e-3)
 
 
+@pytest.mark.slow
 def test_a_minute_of_driving_does_not_drift():
     commands = [
         {"time": 3 * i, "speed": 1.5 * (-1) ** (i // 4), "yaw_rate": i % 3 - 1, "height": 0.3 + 0.2 * (i % 2)}

@@ -63,6 +63,7 @@ def test_an_old_path_gives_the_same_class_and_pickles_under_the_new_one():
         importlib.import_module("ascento_drake.runs.nothing")
 
 
+@pytest.mark.slow
 def test_a_worker_process_finds_a_benchmark_under_its_old_path():
     from ascento_drake.runs.speed import soak
 

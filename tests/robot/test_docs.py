@@ -5,10 +5,13 @@ import re
 import shlex
 import shutil
 
+import pytest
+
 from ascento_drake.description import file
 from tests.support import ROOT
 
 
+@pytest.mark.slow
 def test_the_newcomers_page_runs_as_written(ascento, tmp_path, monkeypatch):
     """Each YAML block adds to the robot file. Each command must print the lines shown under it."""
     monkeypatch.chdir(shutil.copytree(ROOT / "docs/export", tmp_path / "export"))

@@ -28,6 +28,7 @@ def test_it_is_understood_as_its_notes_measure_it(edmounds):
     assert found["problems"] + found["warnings"] + found["notices"] == []
 
 
+@pytest.mark.slow
 @both_plants
 @pytest.mark.parametrize("scenario", ["balance", "drive", "impact"])
 def test_it_passes_untuned(edmounds, scenario, plant):

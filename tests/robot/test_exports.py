@@ -41,6 +41,7 @@ def test_format_cut_frames_signs_and_zeros_do_not_matter(way, cut, plain, tmp_pa
     assert robot.model.hip_stop[0] == pytest.approx(export.angles("hip_left", (-0.35, 0.3)))
 
 
+@pytest.mark.slow_after_first
 @both_plants
 def test_all_formats_give_the_same_motion(plant, tmp_path):
     exports = [
@@ -59,6 +60,7 @@ def test_all_formats_give_the_same_motion(plant, tmp_path):
         np.testing.assert_allclose(run.truth.q[:, :7], runs[0].truth.q[:, :7], atol=1e-3)
 
 
+@pytest.mark.slow
 def test_slightly_skewed_axes_are_straightened(plain, tmp_path):
     path = Export(seed=4, skew=0.01).write(tmp_path)
     assert_same(load_robot(path), plain[False], 2e-3)
@@ -76,6 +78,7 @@ def test_rotors_on_passive_joints_act_in_both_plants(tmp_path):
     assert dropped(0.05, "multibody") < 0.7 * dropped(0.0, "multibody")
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize("seed", range(6))
 def test_a_model_drawn_with_all_links_in_line_and_no_limits_stands_the_right_way_up(seed, tmp_path):
     drawn = random_robot(seed, tmp_path)
@@ -169,6 +172,7 @@ links: [{link: base, mass: 4, com: [-0.01, 0.01, -0.03], inertia: [0.02, 0.025, 
     assert_same(load_robot(Export(limits=False).write(tmp_path, more, edit)), plain[False])
 
 
+@pytest.mark.slow_after_first
 @both_plants
 def test_links_without_mass_or_inertia_get_an_estimate(plant, tmp_path):
     def edit(text):

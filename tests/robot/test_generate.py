@@ -12,6 +12,7 @@ from ascento_drake.robot.review import dead_points, review
 from tests.support import python, record, simulate
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize("seed", [0, 1, 2, 3, 31, 44])  # The last two would kneel at full crouch.
 def test_a_random_robot_is_its_design_and_can_stand(seed, tmp_path):
     design, found = random_design(seed), review(random_robot(seed, tmp_path))
@@ -28,11 +29,13 @@ def test_the_fifty_cover_the_range_of_masses():
     assert 1.5 <= min(masses) < 2.0 and 25.0 < max(masses) <= 30.0
 
 
+@pytest.mark.slow
 def test_one_of_them_passes_untuned():
     done = python("analysis/random_robots.py", "--count", 1, "--first", 2, "--jobs", 1, "--json")
     assert (done.returncode, json.loads(done.stdout)["passed"]) == (0, 1), done.stdout
 
 
+@pytest.mark.slow
 def test_one_that_fails_is_shown_with_its_check():
     done = python("analysis/random_robots.py", "--count", 1, "--jobs", 1, "--set", "start.pitch=1.2")
     assert done.returncode == 1
@@ -46,11 +49,13 @@ def test_at_a_dead_point_shank_and_rod_are_in_line(robot):
     assert angles[0] < robot.model.hip_stop[0, 0] < robot.model.hip_stop[0, 1] < angles[1]
 
 
+@pytest.mark.slow
 def test_the_holding_torque_is_what_drakes_plant_needs():
     torques = record("balance", "mini", plant="multibody", duration=2.0).torques.torques[-100:, :2]
     assert np.abs(torques).mean() == pytest.approx(review(load_robot("mini"))["holding_torque"]["standing"], rel=0.02)
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize("seed", [13, 15, 48])
 def test_strong_hips_do_not_throw_the_robot_into_the_air_after_a_blow(seed, tmp_path):
     run = simulate("impact", random_robot(seed, tmp_path), duration=3)

@@ -17,6 +17,7 @@ def warnings(robot):
     return " ".join(review(robot)["warnings"])
 
 
+@pytest.mark.slow_after_first
 @both_plants
 @pytest.mark.parametrize(("key", "value"), [("wheel_armature", 0.02), ("wheel_damping", 0.15)])
 def test_sluggish_wheels_are_named_and_driven_within_their_means(key, value, plant, tmp_path):

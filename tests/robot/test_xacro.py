@@ -25,6 +25,7 @@ def refusal(robot_file):
     return str(caught.value)
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize(("kind", "name"), [("urdf", "bot.urdf.xacro"), ("urdf", "bot.urdf"), ("sdf", "bot.xacro")])
 def test_the_command_expands_a_template_that_includes_from_several_packages(kind, name, tmp_path):
     """One package has no package.xml and was renamed, one is known by its package.xml, and one is lost."""

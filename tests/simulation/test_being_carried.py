@@ -54,6 +54,7 @@ def test_by_default_it_stops():
     assert picked_up("ascento")[1].controller.fault == "lifted"
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize(("name", "height"), [("ascento", None), ("ascento", 0.55), ("mini", None), ("mini", 0.09)])
 def test_it_waits_with_still_legs_and_wheels_and_balances_when_set_down(name, height):
     robot, loop, hand = picked_up(name, height, on_lift="wait")
@@ -67,6 +68,7 @@ def test_it_waits_with_still_legs_and_wheels_and_balances_when_set_down(name, he
     assert np.linalg.norm(after.u[-1, :6]) < 0.1 and np.abs(after.q[:, :2] - after.q[0, :2]).max() < 0.15
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize("gyro", [0.0, 1e-3])
 @pytest.mark.parametrize("command", [Command(speed=0.5), Command(height=0.25)])
 def test_constant_readings_are_not_taken_for_being_picked_up(robot, gyro, command):

@@ -11,6 +11,7 @@ def between(run, start, end):
     return run[(run.time >= start) & (run.time <= end)]
 
 
+@pytest.mark.slow
 def test_it_climbs_stands_on_turns_on_and_descends_15_degrees():
     run = record("slope", plant="multibody")
     up, standing, down = between(run, 4.5, 7.5), between(run, 10.5, 20.5), between(run, 27, 29.5)
@@ -22,6 +23,7 @@ def test_it_climbs_stands_on_turns_on_and_descends_15_degrees():
     assert np.linalg.norm(np.ptp(standing.motion.position, axis=0)) < 0.05
 
 
+@pytest.mark.slow_after_first
 @both_plants
 def test_it_survives_a_push_on_ice_and_crosses_a_patch(plant):
     run = record("slippery", plant=plant)
@@ -31,6 +33,7 @@ def test_it_survives_a_push_on_ice_and_crosses_a_patch(plant):
     assert np.abs(run.motion.roll).max() < 0.03 and run.motion.position[-1, 0] > 6.5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_it_crosses_bumps_and_a_kerb(seed):
     run = record("rough", plant="multibody", seed=seed)
@@ -40,6 +43,7 @@ def test_it_crosses_bumps_and_a_kerb(seed):
     assert np.abs(0.09 * flying.measurement.motor_velocities[:, 2:] - 1.5).max() < 0.6  # No wheel spins up.
 
 
+@pytest.mark.slow_after_first
 @both_plants
 def test_it_jumps_and_balances_again(plant, robot):
     run = record("jump", plant=plant)
@@ -51,6 +55,7 @@ def test_it_jumps_and_balances_again(plant, robot):
     assert not run.truth.body_force.any()
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize("height", [0.05, 0.15, 0.25])
 def test_a_jump_is_about_as_high_as_asked(height):
     run = simulate("jump", commands=[{"time": 0.5, "jump": height}], duration=3)
@@ -58,6 +63,7 @@ def test_a_jump_is_about_as_high_as_asked(height):
     assert run["wheel_clearance"] == pytest.approx(height, abs=0.035)
 
 
+@pytest.mark.slow
 def test_it_jumps_onto_a_step_while_driving():
     run = record("jump_step", plant="multibody")
     assert run.motion.position[-1, 2] == pytest.approx(0.19, abs=0.005) and not run.truth.body_force.any()
@@ -79,6 +85,7 @@ def test_a_jump_that_cannot_be_made_is_reduced_or_refused(settings, verdict):
     assert (run["wheel_clearance"] > 0.3) == verdict.startswith("reduced")
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize("name", ["ascento", "mini"])
 def test_it_gets_up_and_sits_down(name):
     """The reference robot starts on its front, and the one without springs on its knees."""
@@ -96,6 +103,7 @@ def test_it_does_not_try_to_get_up_from_its_back():
     assert lying.fell and lying.summary()["metrics"]["stand"] == "refused_wheels_cannot_lift_it_from_here"
 
 
+@pytest.mark.slow
 def test_after_a_fall_it_gets_up_only_when_asked():
     run = record("balance", plant="multibody", duration=8, start__pitch=1.15, commands=[{"time": 4, "stand": True}])
     assert between(run, 2, 4).status.fault.all() and not between(run, 2, 3.99).torques.torques.any()

@@ -6,6 +6,7 @@ import pytest
 from tests.support import both_plants, record, simulate
 
 
+@pytest.mark.slow
 def test_a_minute_of_driving_opens_no_loop_and_lifts_no_wheel():
     lap = [
         (1.0, 1.5, 0.0, None),
@@ -21,6 +22,7 @@ def test_a_minute_of_driving_opens_no_loop_and_lifts_no_wheel():
     assert run["max_loop_error"] < 1e-6 and run["max_wheel_gap"] < 1e-5
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize("heading", [0.0, 1.0, -2.5, np.pi])
 @pytest.mark.parametrize("share", [0.0, 0.5, 1.0])
 def test_it_holds_top_speed_and_yaw_rate_at_any_height_and_heading(robot, heading, share):
@@ -49,6 +51,7 @@ def wild_commands(seed, duration):
     return commands
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("name", ["ascento", "mini"])
 def test_no_commands_topple_it(name, seed):
@@ -57,6 +60,7 @@ def test_no_commands_topple_it(name, seed):
     assert run["max_abs_pitch"] < 0.5 and run["wheel_clearance"] < 1e-4
 
 
+@pytest.mark.slow
 def test_no_commands_topple_it_on_other_physics():
     assert not simulate("balance", duration=12, commands=wild_commands(7, 12), plant="multibody")["fell"]
 

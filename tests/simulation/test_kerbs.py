@@ -31,6 +31,7 @@ def creep(name, height, speed, plant="constrained", side="both", heading=0.0, **
     return run, (run.motion.position[-1, 2] - r) / (height * r)
 
 
+@pytest.mark.slow_after_first
 @both_plants
 @pytest.mark.parametrize(
     ("name", "height", "speed", "side", "heading"),
@@ -48,6 +49,7 @@ def test_an_edge_that_is_too_high_is_reported_and_given_up(name, height, speed, 
     assert np.sign(speed) in run.reference.blocked and not run.reference.blocked[-1]
 
 
+@pytest.mark.slow_after_first
 @both_plants
 @pytest.mark.parametrize(("name", "speed"), [("ascento", 0.1), ("ascento", -0.37), ("mini", 0.07)])
 def test_a_sill_is_rolled_over(name, speed, plant):
@@ -61,22 +63,26 @@ def test_it_never_leans_further_than_its_wheels_can_undo(robot):
     assert 0.5 * steepest < creep("ascento", 1.3, 0.2)[0].motion.pitch.max() < 0.85 * steepest
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize("control", [{"preset": "paper"}, {"estimator": "odometry"}])
 def test_the_papers_estimator_knows_of_it_too(control):
     assert creep("ascento", 1.3, 0.2, **control)[0].reference.blocked.max() == 1
 
 
+@pytest.mark.slow
 def test_a_ramp_that_stalls_a_creeping_robot_is_still_climbed():
     ramp = {"start": 0.2, "ramp_up": 4, "height": 1.07, "length": 1}
     run = record("balance", ground__platforms=[ramp], commands=[{"time": 0, "speed": 0.1}], duration=10)
     assert run.motion.position[-1, 0] > 0.7 and run.motion.speed[-400:] == pytest.approx(0.1, abs=0.03)
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize("scenario", ["drive", "impact", "payload", "excite"])
 def test_no_wheel_seems_blocked_on_open_ground(scenario):
     assert not record(scenario).estimate.blocked.any()
 
 
+@pytest.mark.slow
 @both_plants
 @pytest.mark.parametrize("name", ["ascento", "mini"])
 def test_the_bundled_scenario_crosses_the_sill_and_gives_up_at_the_kerb(name, plant):

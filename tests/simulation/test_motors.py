@@ -10,6 +10,7 @@ from tests.support import both_plants, record, simulate, simulation
 FLAT_OUT = [{"time": 0.1, "speed": 9.0}, {"time": 5.0}]
 
 
+@pytest.mark.slow_after_first
 @both_plants
 def test_a_simulated_motor_cannot_pass_its_top_speed(plant):
     """The controller is not told, and asks for 28 rad/s."""
@@ -17,6 +18,7 @@ def test_a_simulated_motor_cannot_pass_its_top_speed(plant):
     assert 8 < run.record().measurement.motor_velocities[:, 2:].max() < 10.3
 
 
+@pytest.mark.slow_after_first
 @both_plants
 @pytest.mark.parametrize("corner", [0.0, 0.8])
 def test_slow_wheels_are_driven_within_their_curve(robot, plant, corner):
@@ -39,6 +41,7 @@ def test_slow_hips_plan_a_lower_jump_and_make_it(robot):
     assert run["jump_height"] < 0.25 and run["wheel_clearance"] == pytest.approx(run["jump_height"], abs=0.04)
 
 
+@pytest.mark.slow_after_first
 @both_plants
 @pytest.mark.parametrize(("name", "drag"), [("ascento", 0.1), ("ascento", 0.3), ("mini", 0.006)])
 def test_drag_that_the_model_lacks_is_learned_and_limits_the_speed(name, drag, plant):
@@ -49,6 +52,7 @@ def test_drag_that_the_model_lacks_is_learned_and_limits_the_speed(name, drag, p
     assert abs(run.motion.speed[-1]) < 0.1
 
 
+@pytest.mark.slow_after_first
 @both_plants
 @pytest.mark.parametrize("name", ["ascento", "mini"])
 def test_the_heading_holds_with_one_wheel_on_a_ramp(name, plant):

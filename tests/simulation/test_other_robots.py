@@ -10,6 +10,7 @@ from ascento_drake.generator.generate import random_robot
 from tests.support import ROOT, both_plants, record, simulate
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [8, 34, 44])
 def test_a_robot_with_low_knees_keeps_room_to_lean(seed, tmp_path):
     """With its knees on the ground it could not brake, and would drive away with them dragging."""
@@ -35,6 +36,7 @@ def test_a_standing_height_that_is_asked_for_outranks_the_room_to_lean(tmp_path)
     assert load_robot(robot.path).height_range[0] == lower
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize("seed", [12, 33, 44])
 def test_the_step_is_where_the_robot_can_jump(seed, tmp_path):
     robot = random_robot(seed, tmp_path)
@@ -42,6 +44,7 @@ def test_the_step_is_where_the_robot_can_jump(seed, tmp_path):
     assert run.motion.position[-1, 2] - robot.wheel_radius > 0.2 * np.ptp(robot.height_range)
 
 
+@pytest.mark.slow
 def test_a_ramp_under_one_wheel_clears_the_other_on_a_narrow_track(tmp_path):
     run = simulate("step", random_robot(11, tmp_path), plant="multibody", duration=6)
     assert not run["fell"] and run["max_abs_roll"] < 0.02
@@ -56,6 +59,7 @@ def test_a_robot_that_cannot_jump_gets_no_step(tmp_path):
     assert run["jump"] == "refused_hips_too_weak" and not run["fell"]
 
 
+@pytest.mark.slow_after_first
 @both_plants
 def test_heavy_rotors_on_every_hinge_of_a_leg_do_not_read_as_lost_contact(plant):
     heavy = refit(load_robot("mini"), hip_armature=0.02, passive_armature=0.02)

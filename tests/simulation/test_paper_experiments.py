@@ -20,6 +20,7 @@ def test_t90_is_when_the_speed_last_leaves_a_tenth_of_its_peak():
     assert simulate("impact")["t90_speed"] == pytest.approx(run.time[speed > 0.1 * speed.max()][-1] - 1.5)
 
 
+@pytest.mark.slow_after_first
 @both_plants
 @pytest.mark.parametrize(("impulse", "direction"), [(14, 0.0), (14, np.pi), (5, np.pi / 2), (5, -np.pi / 2)])
 def test_it_survives_harder_blows(plant, impulse, direction):
@@ -28,6 +29,7 @@ def test_it_survives_harder_blows(plant, impulse, direction):
     assert not run["fell"] and abs(run["final_speed"]) < 0.15
 
 
+@pytest.mark.slow_after_first
 @both_plants
 @pytest.mark.parametrize("scenario", ["plank", "step"])
 def test_the_base_stays_level_over_one_raised_wheel(plant, scenario):
@@ -36,6 +38,7 @@ def test_the_base_stays_level_over_one_raised_wheel(plant, scenario):
     assert np.max(run.truth.contact_point[:, 1, 2] - run.truth.contact_point[:, 0, 2]) == pytest.approx(0.2, abs=0.005)
 
 
+@pytest.mark.slow_after_first
 @both_plants
 def test_leaning_centres_the_zmp(plant):
     leaning, upright = (simulate("curve", plant=plant, control__lean=lean) for lean in (True, False))
@@ -43,12 +46,14 @@ def test_leaning_centres_the_zmp(plant):
     assert upright["zmp_offset"] > 0.35
 
 
+@pytest.mark.slow_after_first
 @both_plants
 def test_it_holds_its_place_under_an_unknown_payload(plant):
     run = record("payload", plant=plant).motion
     assert np.linalg.norm(run.position[-1, :2] - run.position[0, :2]) < 0.2 and abs(run.speed[-1]) < 0.01
 
 
+@pytest.mark.slow_after_first
 @both_plants
 def test_it_holds_its_place_with_the_whole_base_heavier_and_off_centre(plant):
     run = simulate("payload", plant=plant, payload__mass=0, mismatch={"base_mass": 1.25, "com": [0.03, 0, 0]})
@@ -59,6 +64,7 @@ def test_the_paper_preset_creeps_under_that_payload():
     assert simulate("payload", control__preset="paper")["speed_error"] > 0.02
 
 
+@pytest.mark.slow_after_first
 @both_plants
 def test_it_balances_with_15_ms_of_delay(plant):
     run = record("impact", plant=plant, motors__delay=0.015)
@@ -66,6 +72,7 @@ def test_it_balances_with_15_ms_of_delay(plant):
     assert np.abs(run.torques.torques[-400:, :2]).max() < 8.0  # A limit cycle would saturate the hips.
 
 
+@pytest.mark.slow
 def test_the_two_plants_agree_on_spherical_wheels(robot):
     vector = robot.vector.copy()
     round_wheels = dataclasses.replace(robot, vector=vector)
@@ -75,6 +82,7 @@ def test_the_two_plants_agree_on_spherical_wheels(robot):
     assert np.abs(ours.speed - drakes.speed).max() < 0.05
 
 
+@pytest.mark.slow_after_first
 def test_the_baseline_drives_but_rolls_with_the_plank():
     driving, lifted = (simulate(scenario, control__law="baseline") for scenario in ("drive", "plank"))
     assert not driving["fell"] and driving["speed_error"] < 0.1

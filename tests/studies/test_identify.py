@@ -33,6 +33,7 @@ def case():
     return excited(seed=3, mismatch__spring=0.85, motors__delay=0.008)
 
 
+@pytest.mark.slow
 def test_mass_and_centre_of_mass_on_the_multibody_plant(robot):
     truth, log = excited(plant="multibody", seed=1)
     found = identify(robot, log).parameters
@@ -41,6 +42,7 @@ def test_mass_and_centre_of_mass_on_the_multibody_plant(robot):
     assert found["com_forward"].value == pytest.approx(truth["com_forward"], abs=0.003)
 
 
+@pytest.mark.slow
 def test_the_excitation_determines_everything_within_its_error(robot, case):
     truth, log = case
     fit = identify(robot, log)
@@ -49,6 +51,7 @@ def test_the_excitation_determines_everything_within_its_error(robot, case):
         assert parameter.determined and abs(parameter.value - truth[name]) < parameter.error, name
 
 
+@pytest.mark.slow
 def test_the_new_robot_file_is_the_true_robot(robot, case, tmp_path):
     truth, log = case
     write_robot_file(fitted_file(robot, identify(robot, log)), robot.path, tmp_path / "new.yaml", "Fitted.")
@@ -69,6 +72,7 @@ def test_standing_still_does_not_tell_mass_from_springs(robot):
     assert (file.base_mass, file.springs, file.hip_friction) == (None, (), 0.0) and file.base_com
 
 
+@pytest.mark.slow
 def test_pushes_gaps_and_bad_readings_do_not_spoil_the_fit(robot):
     truth, log = excited(pushes=[{"time": time, "impulse": 3.0, "duration": 0.2} for time in (4, 11, 19)])
     log.measurement.angular_velocity[3000] = np.nan
@@ -79,6 +83,7 @@ def test_pushes_gaps_and_bad_readings_do_not_spoil_the_fit(robot):
     assert found["com_forward"].value == pytest.approx(truth["com_forward"], abs=0.002)
 
 
+@pytest.mark.slow
 def test_a_log_that_no_values_explain_determines_nothing(robot, case):
     log = as_on_hardware(case[1])
     log.torques.torques[:, 2] *= -1.0

@@ -30,6 +30,7 @@ def simulate(robot, x, torques, duration):
     return plant.reduce(fields(truth, TRUTH).q, fields(truth, TRUTH).u)
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize("motion", [(None, 0.0, 0.0), (0.35, 1.5, 1.0)], ids=["at rest", "in a curve"])
 def test_the_error_against_the_plant_shrinks_quadratically(robot, motion):
     model, duration = linearize(robot, *motion), 0.1

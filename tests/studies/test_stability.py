@@ -38,6 +38,7 @@ def standing(robot):
     return stability_at(*scenario_with(robot, {}))
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize("ticks", [-1, 1])
 def test_the_delay_margin_is_where_the_simulation_goes_unstable(robot, standing, ticks):
     delay = scenario_with(robot, {})[1].motors.delay + standing.margins.delay + ticks * robot.period
@@ -45,6 +46,7 @@ def test_the_delay_margin_is_where_the_simulation_goes_unstable(robot, standing,
     assert stability_at(*scenario_with(robot, {"motors.delay": delay})).stable == (ticks < 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("share", [0.85, 1.15])
 def test_the_gain_margins_are_where_the_simulation_goes_unstable(robot, standing, share):
     highest, lowest = 10 ** (standing.margins.gain_up / 20), 10 ** (-standing.margins.gain_down / 20)
@@ -52,6 +54,7 @@ def test_the_gain_margins_are_where_the_simulation_goes_unstable(robot, standing
     assert settles(robot, {"motors.gain": share * lowest}, duration=16.0) == (share > 1)
 
 
+@pytest.mark.slow
 def test_the_margins_hold_while_driving_with_a_payload(robot):
     settings = {"payload": {"mass": 1.5, "offset": [0.05, 0.02, 0.1]}, "start.speed": 1.0, "commands.0.speed": 1.0}
     robot, scenario = scenario_with(robot, settings)
@@ -60,6 +63,7 @@ def test_the_margins_hold_while_driving_with_a_payload(robot):
     assert not settles(robot, settings | {"motors.delay": delay + robot.period})
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize(
     "bad",
     [
@@ -75,6 +79,7 @@ def test_bad_gains_are_called_unstable(robot, bad):
     assert not settles(robot, bad, duration=4.0)
 
 
+@pytest.mark.slow
 def test_the_default_gains_leave_their_margins_at_every_height(robot):
     for height, speed in map_points(robot, 5, 1):
         cuts = stability_at(robot, height=height, speed=speed).cuts
@@ -125,6 +130,7 @@ def test_hips_too_weak_to_stand_are_a_finding(robot):
     assert not stability_on_map(*heavy, robot.standing_height, 0.0).stable
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("payload", "on_stop"), [(5.0, False), (12.0, True)])
 def test_a_leg_that_sags_onto_its_stop_is_told_from_instability(robot, payload, on_stop):
     low = map_points(robot)[0][0]
@@ -136,6 +142,7 @@ def test_a_leg_that_sags_onto_its_stop_is_told_from_instability(robot, payload, 
     assert verdict.stable != on_stop
 
 
+@pytest.mark.slow
 def test_the_region_of_attraction_is_bounded_by_saturation(robot):
     robot, scenario = scenario_with(robot, {"control.law": "baseline"})
     height = robot.standing_height

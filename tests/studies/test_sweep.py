@@ -40,6 +40,7 @@ def done(hard, tmp_path_factory):
     return run_sweep(hard, folder), folder
 
 
+@pytest.mark.slow
 def test_a_sample_of_the_usual_sweep_succeeds(robot, tmp_path):
     sweep = Sweep("impact", robot, {}, usual_variations(robot), runs=12)
     assert {v.key: v.bounds for v in sweep.variations} == {
@@ -53,17 +54,20 @@ def test_a_sample_of_the_usual_sweep_succeeds(robot, tmp_path):
     assert [row["outcome"] for row in rows] == 12 * ["success"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("outcomes", [{"success"}, {"fell"}, {"success", "fell"}])
 def test_the_plot_is_drawn_whatever_the_outcomes(hard, done, tmp_path, outcomes):
     plot_sweep(hard, [row for row in done[0] if row["outcome"] in outcomes], tmp_path / "plot.png")
     assert (tmp_path / "plot.png").stat().st_size > 10_000
 
 
+@pytest.mark.slow
 def test_two_cores_give_the_same_rows_as_one(hard, done, tmp_path):
     assert run_sweep(hard, tmp_path, processes=2) == done[0]
     assert (tmp_path / TABLE).read_bytes() == (done[1] / TABLE).read_bytes()
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_same_rows(hard, done, tmp_path):
     from distributed import LocalCluster
 
@@ -74,6 +78,7 @@ def test_a_dask_cluster_gives_the_same_rows(hard, done, tmp_path):
     assert (tmp_path / TABLE).read_bytes() == (done[1] / TABLE).read_bytes()
 
 
+@pytest.mark.slow
 def test_each_failure_replays(done, ascento, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     with (done[1] / TABLE).open() as file:
@@ -87,6 +92,7 @@ def test_each_failure_replays(done, ascento, tmp_path, monkeypatch):
             assert replayed[key] == pytest.approx(float(row[key]), rel=1e-9)
 
 
+@pytest.mark.slow
 def test_an_interrupted_sweep_resumes(hard, done, tmp_path):
     def interrupt(count):
         if count == 5:
@@ -103,6 +109,7 @@ def test_an_interrupted_sweep_resumes(hard, done, tmp_path):
     assert counts == [5, 6, 7, 8, 8]
 
 
+@pytest.mark.slow
 def test_a_crash_costs_one_run(robot, tmp_path, monkeypatch):
     monkeypatch.setattr(pools, "try_job", fragile)
     sweep = sweep_of(robot, "seed=0,1,2,3", grid=2)
@@ -119,6 +126,7 @@ def test_a_worker_that_cannot_start_is_an_error_and_no_result(hard, tmp_path, mo
     assert not (tmp_path / TABLE).exists()
 
 
+@pytest.mark.slow
 def test_other_results_are_kept_unless_forced(robot, done, tmp_path):
     other, table = sweep_of(robot, "motors.delay=0:0.01", runs=1), (done[1] / TABLE).read_bytes()
     (tmp_path / TABLE).write_bytes(table)
