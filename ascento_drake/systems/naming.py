@@ -2,7 +2,7 @@
 
 import itertools
 import weakref
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 System = TypeVar("System")
 _MARK = " #"
@@ -15,7 +15,7 @@ def named(system: System, name: str) -> System:
         rival = _named.get(candidate)
         if rival is None or rival.GetSystemPathname() != f"::{candidate}":
             _named[candidate] = system
-            cast(Any, system).set_name(candidate)
+            _named[candidate].set_name(candidate)
             break
     return system
 
@@ -24,5 +24,6 @@ def drop_numbers(systems: list[Any]) -> None:
     """Gives each its plain name, if that is free among them."""
     for system in systems:
         plain = system.get_name().partition(_MARK)[0]
-        if _named.get(system.get_name()) is system and all(other.get_name() != plain for other in systems):
+        is_ours = _named.get(system.get_name()) is system
+        if is_ours and all(other.get_name() != plain for other in systems):
             system.set_name(plain)
