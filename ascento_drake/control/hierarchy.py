@@ -12,12 +12,13 @@ from ascento_drake.control.rows import LIMIT_ROWS, TASK_ROWS
 from ascento_drake.dynamics.sizes import MOTORS, sized
 from ascento_drake.jit.compile import kernel, part
 from ascento_drake.jit.maths import TINY, clip, dot
+from ascento_drake.jit.precision import ByPrecision
 from ascento_drake.jit.records import Array, Ints, Out, Record, array, clear, copy, ints
 
 SIDES = sized(lambda n: 2 * LIMIT_ROWS.of(n))
 MAX_ITERATIONS = 200  # For a whole solve. Each takes a bounded time.
-_ZERO = 1e-9  # A direction shorter than this, of unit length before projection, is none.
-_DIGITS_KEPT = 1e-4  # Of a squared length, after a projection.
+_ZERO = ByPrecision(1e-9, 1e-5)  # A direction shorter than this, of unit length before projection, is none.
+_DIGITS_KEPT = ByPrecision(1e-4, 0.1)  # Of a squared length, after a projection.
 
 
 class Hierarchy(Record):

@@ -2,11 +2,15 @@
 
 from ascento_drake.jit.compile import part
 from ascento_drake.jit.maths import basis
+from ascento_drake.jit.precision import ByPrecision
 from ascento_drake.jit.vectors import Mat3, Vec3, identity, outer, rows, vec3
 
 _NEWTON_STEPS, _DOUBLINGS = 40, 30
-_FADED, _DIVERGED = 1e-14, 1e30  # Of the squared size of the closed loop's matrix to a high power.
-_CONVERGED = 1e-11  # Of the squared change of the gain. The error left is of that order.
+_FADED, _DIVERGED = (
+    ByPrecision(1e-14, 1e-7),
+    ByPrecision(1e30, 1e15),
+)  # Of the squared size of the closed loop's matrix to a high power.
+_CONVERGED = ByPrecision(1e-11, 1e-5)  # Of the squared change of the gain. The error left is of that order.
 _SAFE_POLE = 3.0  # rad/s
 
 

@@ -15,10 +15,11 @@ from ascento_drake.dynamics.model import Model
 from ascento_drake.dynamics.rolling import NORMAL
 from ascento_drake.jit.compile import kernel, part
 from ascento_drake.jit.maths import clip, dot
+from ascento_drake.jit.precision import ByPrecision
 from ascento_drake.jit.records import Out, Record, clear, copy
 from ascento_drake.signals import Balancing, Estimate, Reference, Solution, Torques
 
-_TOLERANCE = 1e-6  # N m: how far the exact solver's answer may lie outside a limit.
+_TOLERANCE = ByPrecision(1e-6, 5e-3)  # N m: how far the exact solver's answer may lie outside a limit.
 
 
 class WholeBodyWork(Record):

@@ -10,10 +10,11 @@ from ascento_drake.dynamics.model import Model
 from ascento_drake.dynamics.sizes import BODIES, LEG_JOINTS, LEG_MOTORS, LEG_PASSIVE_JOINTS, Q_JOINTS, U_JOINTS, sized
 from ascento_drake.jit.compile import part
 from ascento_drake.jit.maths import eliminate, limit
+from ascento_drake.jit.precision import ByPrecision
 from ascento_drake.jit.records import Array, Out, Record, array, clear
 from ascento_drake.jit.vectors import Vec3, put, vec, vec3
 
-_ITERATIONS, _CONVERGED, _LONGEST_STEP = 8, 1e-12, 0.5  # Of Newton's method; the last two in rad.
+_ITERATIONS, _CONVERGED, _LONGEST_STEP = 8, ByPrecision(1e-12, 1e-4), 0.5  # Of Newton's method; rad, rad.
 _ATTEMPTS = 24  # Of the way from the standing pose.
 STRIDE = 0.25  # rad that a motor may move between two solves without the linkage changing its assembly.
 _REGULAR = 0.05  # Of det J_p at the standing pose. Below it, a dead point is too near.

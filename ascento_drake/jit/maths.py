@@ -3,10 +3,11 @@
 import math
 
 from ascento_drake.jit.compile import part
+from ascento_drake.jit.precision import ByPrecision
 from ascento_drake.jit.records import Array, Out
 from ascento_drake.jit.vectors import Mat3, Vec3, cross, identity, outer, put, rows, vec, vec3
 
-TINY = 1e-300  # Keeps a divisor from being zero.
+TINY = ByPrecision(1e-300, 1e-30)  # Keeps a divisor from being zero.
 
 
 @part
