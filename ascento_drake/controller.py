@@ -38,6 +38,7 @@ class Controller:
         blocks = build_controller(robot).GetSystems()  # Each comes after those that it reads in the same tick.
         names = ("measurement", "command", *(block.output_name for block in blocks))
         self._signals = signals = {name: SIGNALS[name]().vector for name in names}
+        signals |= getattr(blocks[-1], "inner", {})  # The C export is one block that holds the other signals itself.
         # Each block has two states. They take turns as the old and the new one, which saves copying.
         self._states = [[np.zeros_like(block.state.full) for block in blocks] for _ in range(2)]
         self._calls = []

@@ -5,12 +5,12 @@ import importlib.metadata
 import tomllib
 from collections.abc import Sequence
 
-from ascento_drake.cli import check, new, plot, replay, run, sim
+from ascento_drake.cli import check, export, new, plot, replay, run, sim
 from ascento_drake.cli.analyses import ANALYSES
 from ascento_drake.cli.guard import guarded
 from ascento_drake.resources import DATA
 
-_COMMANDS = (sim, run, check, plot, replay, new, *ANALYSES)
+_COMMANDS = (sim, run, check, plot, replay, new, export, *ANALYSES)
 
 
 def _version() -> str:

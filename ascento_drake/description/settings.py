@@ -81,6 +81,7 @@ class ControlSettings:
     safety: Safety = Safety()
     pitch: Servo = Servo(20.0, 0.8)  # Of the body, on legs that can swing.
     posture: Servo = Servo(30.0, 0.8)  # Of the tasks that keep the wheels side by side, apart and upright.
+    build: Literal["python", "float", "double"] = "python"  # The last two run the C export, in that precision.
 
 
 _PRESETS = {

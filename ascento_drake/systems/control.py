@@ -1,7 +1,7 @@
 """The controller's blocks, and the diagram that wires them."""
 
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, Literal
 
 from pydrake.systems.framework import Diagram, DiagramBuilder
 
@@ -102,6 +102,18 @@ class Supervisor(Block):
         self.DeclareStateOutputPort("status", self.state_index)
 
 
+def _build_exported(robot: Robot, precision: Literal["float", "double"], own: list[Any]) -> Diagram:
+    from ascento_drake.systems.exported import ExportedController  # Most runs need no translator.
+
+    if own:
+        raise InputError(f"control.build: the C export has no place for '{own[0].get_name()}'. Set it to python.")
+    builder = DiagramBuilder()
+    sources = wire_by_name(builder, [ExportedController(robot, precision)], ["measurement", "command"])
+    for name, port in sources.items():
+        builder.ExportOutput(port, name)
+    return named(builder.Build(), "controller")
+
+
 def build_controller(robot: Robot, blocks: Iterable[Any] = ()) -> Diagram:
     """The controller: `measurement` and `command` in, `torques` out, and every signal between as an output.
 
@@ -109,6 +121,8 @@ def build_controller(robot: Robot, blocks: Iterable[Any] = ()) -> Diagram:
     If one of them reads `truth`, as a perfect estimator would, that becomes an input too.
     """
     own = list(blocks)
+    if robot.control.build != "python":
+        return _build_exported(robot, robot.control.build, own)
     estimator = ContactEstimator if robot.control.estimator == "contact" else OdometryEstimator
     makers: dict[str, Callable[[Robot], Block]] = {"estimate": estimator, "reference": Planner}
     if robot.control.law == "whole_body":

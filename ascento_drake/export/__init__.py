@@ -1,0 +1,1 @@
+"""Translates the controller's kernels to C, for microcontrollers."""
