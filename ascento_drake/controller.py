@@ -20,6 +20,7 @@ from ascento_drake.systems.control import build_controller
 
 _READINGS = ("orientation", "angular_velocity", "linear_acceleration", "motor_positions", "motor_velocities")
 _COMMAND = struct.Struct(f"{len(Command().values())}d")
+_RAW = (0.0, 0.0, 0.0, 0.0)
 _STAND_STILL = Command()
 _FAULT = span(layout_of(Supervision), "fault").start
 _LARGEST = 1e12  # Of any reading but the time. Larger ones would overflow.
@@ -67,7 +68,7 @@ class Controller:
                 m.motor_positions,
                 m.motor_velocities,
             )
-            q = q.tolist() if type(q) is array else q
+            q = q.tolist() if type(q) is array else _RAW if q is None else q
             sensed = [
                 *q,
                 *(w.tolist() if type(w) is array else w),
@@ -81,7 +82,7 @@ class Controller:
             sound = (
                 (len(q), len(w), len(a), len(p), len(v)) == self._shape
                 and math.hypot(*sensed, *wanted, 1e-9 * m.time) < _LARGEST
-                and 0.9 < math.hypot(*q) < 1.1
+                and (q is _RAW or 0.9 < math.hypot(*q) < 1.1)
             )
         except (AttributeError, TypeError, ValueError, OverflowError, struct.error):
             sound = False
@@ -147,20 +148,24 @@ def _numbers(owner: object, name: str, shape: tuple[int, ...]) -> Array:
 
 
 def _plain(measurement: Measurement, command: Command, shape: tuple[int, ...]) -> tuple[Measurement, Command]:
-    """The values in the form that the fast path takes, with huge commands clipped. Raises an error that names a bad one."""
+    """The values as the fast path takes them, with huge commands clipped. Raises an error that names a bad one."""
     if not isinstance(measurement, Measurement) or not isinstance(command, Command):
         raise InputError("Controller.step takes a Measurement and a Command.")
     readings = {}
     for name, size in [("time", ()), *((name, (count,)) for name, count in zip(_READINGS, shape, strict=True))]:
+        if name == "orientation" and measurement.orientation is None:
+            continue
         readings[name] = _numbers(measurement, name, size)
         if np.abs(readings[name]).max() > (1e19 if name == "time" else 0.1 * _LARGEST):
             raise InputError(f"Measurement.{name} is too large to be a reading: {getattr(measurement, name)!r}.")
-    if not 0.9 < (length := math.hypot(*readings["orientation"])) < 1.1:
+    if "orientation" in readings and not 0.9 < (length := math.hypot(*readings["orientation"])) < 1.1:
         raise InputError(
-            f"Measurement.orientation must be a unit quaternion (w, x, y, z), but has length {length:.3g}."
+            f"Measurement.orientation must be a unit quaternion (w, x, y, z), but has length {length:.3g}. "
+            "Give None if the IMU has no orientation."
         )
     given = [
         field.name for field in dataclasses.fields(Command) if field.name != "height" or command.height is not None
     ]
     wishes: dict[str, Any] = {name: np.clip(_numbers(command, name, ()), -1e6, 1e6).item() for name in given}
-    return Measurement(**{name: value.tolist() for name, value in readings.items()}), Command(**wishes)
+    plain = dataclasses.replace(measurement, **{name: value.tolist() for name, value in readings.items()})
+    return plain, Command(**wishes)

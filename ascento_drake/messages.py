@@ -14,7 +14,7 @@ class Measurement:
     """One reading of all sensors. Motors come as `robot.motors` names them: left leg, right leg, then the wheels."""
 
     time: float  # s
-    orientation: Values  # Unit quaternion w, x, y, z: IMU frame to a z-up world.
+    orientation: Values | None  # Unit quaternion w, x, y, z: IMU frame to a z-up world. None for a raw IMU.
     angular_velocity: Values  # rad/s, IMU frame
     linear_acceleration: Values  # Specific force, m/s^2, IMU frame: +9.81 upwards at rest.
     motor_positions: Values  # rad, with the zeros and signs of the model's joints

@@ -17,7 +17,7 @@ class Sensed(Record):
     """The signal `measurement`."""
 
     time: float
-    orientation: Array = array(4)
+    orientation: Array = array(4)  # All zeros for a raw IMU.
     angular_velocity: Array = array(3)
     linear_acceleration: Array = array(3)
     motor_positions: Array = array(MOTORS)

@@ -17,12 +17,12 @@ from ascento_drake.estimation.ground import (
     track_friction,
     track_slope,
 )
-from ascento_drake.estimation.kalman import BIAS, STATES, Filter, correct, inflate_covariance, predict, start
 from ascento_drake.estimation.loads import Loads, wheel_loads
-from ascento_drake.estimation.readings import Pose, ReadingState, has_begun, read_sensors
+from ascento_drake.estimation.readings import Pose, ReadingState, has_begun, is_on_its_wheels, read_sensors
 from ascento_drake.estimation.resistance import ResistanceState, forget_resistance, track_resistance
 from ascento_drake.estimation.settings import EstimatorSettings
 from ascento_drake.estimation.slip import SLIP_SPEED, SlipState, detect_slip, filter_is_wrong, slip_beyond_bump
+from ascento_drake.estimation.velocity import BIAS, STATES, Filter, inflate_covariance, measure, predict, start
 from ascento_drake.jit.compile import kernel, part
 from ascento_drake.jit.maths import basis, limit, norm, rotation_of, unit
 from ascento_drake.jit.records import Array, Out, Record, array, copy
@@ -32,7 +32,6 @@ from ascento_drake.signals import Estimate, Sensed, Supervision
 _ROLLING_NOISE, _LATERAL_NOISE, _VERTICAL_NOISE = 0.025, 0.05, 0.12  # In units of the speed scale.
 _GYRO_TIME, _GYRO_STEP, _MOST_GYRO_BIAS = 5.0, 0.01, 0.05  # s, rad in a tick, and rad/s.
 _JOLT = 2.0 * GRAVITY  # Angular acceleration times height, beyond what driving gives.
-_LYING = 0.7  # The cosine of a tilt from which the body may touch the ground.
 
 
 class ContactState(Record):
@@ -94,9 +93,9 @@ def _use_wheel(
     if filter_is_wrong(settings, new.slipping[side], slip, state.ground.traction[side], state.slip):
         inflate_covariance(f, slip)
     if not new.slipping[side]:
-        correct(f, t, -slip, _ROLLING_NOISE * scale + abs(certain) + 2.0 * lateness, work.gain)
-    correct(f, cross(n, t), -(cross(n, t) @ sliding), _LATERAL_NOISE * scale, work.gain)
-    correct(f, n, -(n @ hub), _VERTICAL_NOISE * scale, work.gain)  # Loosely: bumps and planks lift a hub.
+        measure(f, t, -slip, _ROLLING_NOISE * scale + abs(certain) + 2.0 * lateness, work.gain)
+    measure(f, cross(n, t), -(cross(n, t) @ sliding), _LATERAL_NOISE * scale, work.gain)
+    measure(f, n, -(n @ hub), _VERTICAL_NOISE * scale, work.gain)  # Loosely: bumps and planks lift a hub.
     # A wheel that agrees with the IMU is the better witness: it needs neither the IMU's place nor its bias.
     return t @ hub - slip / (1.0 + (certain / (0.5 * SLIP_SPEED * scale)) ** 4)
 
@@ -145,11 +144,11 @@ def estimate_with_contacts(
     R_WB, f_B = mat(kin.R[BASE]), mat(model.R_BI) @ vec(sensed.linear_acceleration)
     to_base = -cross(vec(kin.w[BASE]), R_WB @ vec(model.p_BI))  # From the IMU's velocity to the base's.
     ahead = unit(cross(R_WB @ basis(1), vec(new.normal)))
-    on_its_wheels = new.enabled > 0.0 and not new.carried and kin.R[BASE, 2, 2] >= _LYING
+    on_its_wheels = is_on_its_wheels(new)
     if not has_begun(old) or new.carried:
         _begin(model, settings, kin, to_base, state)
     elif new.dt > 0.0:
-        if not state.readings.heading.distrusted:
+        if not state.readings.heading.distrusted and not state.readings.attitude.running:
             _learn_gyro_bias(old, new)
         wheel_loads(model, work.pose, old, new, R_WB @ (f_B - vec(f.x[BIAS:])), ahead, status.torques, work.loads)
         _follow_ground(settings, work.loads, ahead, on_its_wheels, state)

@@ -1,70 +1,29 @@
-"""A Kalman filter over the IMU's velocity and the accelerometer's bias."""
+"""The steps that the Kalman filters share. A filter has n states x with the covariance P."""
 
-from ascento_drake.dynamics.model import GRAVITY
 from ascento_drake.jit.compile import part
-from ascento_drake.jit.maths import basis, limit
-from ascento_drake.jit.records import Array, Out, Record, array, clear
-from ascento_drake.jit.vectors import Mat3, Vec3, put, vec
-
-VELOCITY, BIAS, STATES = 0, 3, 6  # In world axes, and in base axes.
-
-# Standard deviations: at the start, and of the random walks per root of a second.
-_START_VELOCITY, _START_BIAS = 0.01, 0.05
-_VELOCITY_WALK, _BIAS_WALK = 0.03, 0.003
-_SHOCK = 0.05  # How much of a jump in the specific force may be lost to timing and saturation.
-_MOST_BIAS = 0.5  # m/s^2
-
-
-class Filter(Record):
-    x: Array = array(STATES)
-    P: Array = array(STATES, STATES)
+from ascento_drake.jit.records import Array, Out
+from ascento_drake.jit.vectors import Vec3, vec
 
 
 @part
-def start(f: Out[Filter], velocity: Vec3) -> None:
-    clear(f.x)
-    clear(f.P)
-    put(f.x, velocity)
-    for i in range(STATES):
-        f.P[i, i] = _START_VELOCITY**2 if i < BIAS else _START_BIAS**2
+def transpose(P: Out[Array], n: int) -> None:
+    for i in range(n):
+        for j in range(i):
+            P[i, j], P[j, i] = P[j, i], P[i, j]
 
 
 @part
-def predict(f: Out[Filter], R_WB: Mat3, specific_force: Vec3, shock: float, dt: float) -> None:
-    """`specific_force` is in base axes, and `shock` the size of its last jump."""
-    P = f.P
-    put(f.x, vec(f.x) + dt * (R_WB @ (specific_force - vec(f.x[BIAS:])) - GRAVITY * basis(2)))
-    # P := F P F', where F is the identity but for -dt R from the bias to the velocity.
-    for _ in range(2):
-        for i in range(STATES):
-            put(P[i], vec(P[i]) - dt * (R_WB @ vec(P[i, BIAS:])))
-        for i in range(BIAS):
-            for j in range(i + 1, STATES):
-                P[i, j], P[j, i] = P[j, i], P[i, j]
-    for i in range(3):
-        P[VELOCITY + i, VELOCITY + i] += dt * _VELOCITY_WALK**2 + (_SHOCK * shock * dt) ** 2
-        P[BIAS + i, BIAS + i] += dt * _BIAS_WALK**2
-        f.x[BIAS + i] = limit(f.x[BIAS + i], _MOST_BIAS)
-
-
-@part
-def inflate_covariance(f: Out[Filter], speed: float) -> None:
-    """The horizontal velocity may be off by this much more."""
-    f.P[0, 0] += speed**2
-    f.P[1, 1] += speed**2
-
-
-@part
-def correct(f: Out[Filter], direction: Vec3, innovation: float, noise: float, PH: Out[Array]) -> None:
-    """One reading of direction . velocity. An outlier counts as if it were off by `noise` (Huber's rule).
+def correct(
+    x: Out[Array], P: Out[Array], n: int, first: int, direction: Vec3, innovation: float, noise: float, PH: Out[Array]
+) -> None:
+    """One reading of direction . x[first : first + 3]. An outlier counts as if it were off by `noise` (Huber's rule).
 
     PH is scratch space.
     """
-    P = f.P
-    for i in range(STATES):
-        PH[i] = direction @ vec(P[i])
-    weight = 1.0 / (noise * max(noise, abs(innovation)) + direction @ vec(PH))
-    for i in range(STATES):
-        f.x[i] += weight * PH[i] * innovation
-        for j in range(STATES):
+    for i in range(n):
+        PH[i] = direction @ vec(P[i, first:])
+    weight = 1.0 / (noise * max(noise, abs(innovation)) + direction @ vec(PH[first:]))
+    for i in range(n):
+        x[i] += weight * PH[i] * innovation
+        for j in range(n):
             P[i, j] -= weight * (PH[i] * PH[j])

@@ -6,21 +6,24 @@ from ascento_drake.dynamics.linkage import STRIDE, Linkage, assemble_leg, close_
 from ascento_drake.dynamics.model import BASE, Model
 from ascento_drake.dynamics.motors import wheel_spin
 from ascento_drake.dynamics.sizes import NU, Q_JOINTS, U_JOINTS
+from ascento_drake.estimation.attitude import Attitude, correct_attitude, is_raw, predict_attitude
 from ascento_drake.estimation.heading import Heading, hold_heading
 from ascento_drake.estimation.settings import EstimatorSettings
 from ascento_drake.jit.compile import part
-from ascento_drake.jit.maths import clip, compose, nearest_turn, rotation_of, zero
+from ascento_drake.jit.maths import basis, clip, compose, nearest_turn, rotation_of, zero
 from ascento_drake.jit.records import Array, Out, Record, array, clear, copy
 from ascento_drake.jit.vectors import mat, put, vec
 from ascento_drake.signals import Estimate, Sensed, Supervision
 
 _SHORTEST_TICK, _LONGEST_TICK, _CLOCK_LEAP = 0.01, 4.0, 100.0  # In periods.
 _SINGULAR = 0.6  # A leg is singular if its posture's motion extends it by less than this share of what it should.
+_LYING = 0.7  # The cosine of a tilt from which the body may touch the ground.
 
 
 class ReadingState(Record):
     clock: float  # The last reading's time.
     heading: Heading
+    attitude: Attitude  # Only for an IMU without an orientation.
     standing_determinant: Array = array(2)  # Of each leg's loops; zero until they have been assembled.
 
 
@@ -37,6 +40,13 @@ class Pose(Record):
 def has_begun(estimate: Estimate) -> bool:
     """False for the state before the first tick."""
     return estimate.normal[2] > 0.0
+
+
+@part
+def is_on_its_wheels(estimate: Estimate) -> bool:
+    """False while hands or the body may take forces."""
+    upright = (rotation_of(estimate.q[3:]) @ basis(2))[2] >= _LYING
+    return estimate.enabled > 0.0 and not estimate.carried and upright
 
 
 @part
@@ -128,9 +138,17 @@ def read_sensors(
     for side in range(2):
         new.q[Q_JOINTS + model.wheel[side] - 1] = sensed.motor_positions[model.motors - 2 + side]
         _read_leg(model, side, sensed, state, pose.linkage, new)
-    _read_attitude(model, settings, sensed, old, state.heading, new)
+    raw = is_raw(sensed)
+    if raw:
+        predict_attitude(model, sensed, is_on_its_wheels(new), state.attitude, new)
+        put(new.u[3:], rotation_of(new.q[3:]) @ (vec(state.attitude.rate) - vec(new.gyro_bias)))
+    else:
+        _read_attitude(model, settings, sensed, old, state.heading, new)
+    state.attitude.known, state.attitude.running = 1.0 - sensed.waiting, 1.0 if raw else 0.0
     put(new.q, zero())
     put(new.u, zero())
     update_poses(model, new.q, zero(), pose.kin)
     update_velocities(model, new.u, pose.kin)
+    if raw:
+        correct_attitude(model, settings, pose.kin, old, is_on_its_wheels(new), state.attitude)
     _measure_legs(model, pose, new)

@@ -75,9 +75,9 @@ def _marked(tree: Tree, wheel: Joint, joints: Sequence[Joint], open_joints: Sequ
     markers = []
     for joint in tree.joints.values():
         way = chain(tree, joint.parent)
-        if is_marker(tree, joint.child) and way and way[-1] in joints and joint not in (*joints, wheel):
-            if across(way[-1].origin, tree.links[joint.child].position, wheel.axis) > 1e-3:
-                markers.append((way[-1], tree.links[joint.child].position))
+        on_leg = is_marker(tree, joint.child) and way and way[-1] in joints and joint not in (*joints, wheel)
+        if on_leg and across(way[-1].origin, tree.links[joint.child].position, wheel.axis) > 1e-3:
+            markers.append((way[-1], tree.links[joint.child].position))
     found = []
     for (one, at), (other, other_at) in itertools.combinations(markers, 2):
         meet = len(markers) == 2 or not apart(at, other_at, wheel.axis)

@@ -25,7 +25,8 @@ def replay(log: Log, robot: Robot | None = None, blocks: Iterable[Any] = ()) -> 
     robot, ticks = robot or log.robot, len(log.recording)
     if len(robot.motors) != len(log.robot.motors):
         raise InputError(
-            f"The log has {len(log.robot.motors)} motors, and {robot.name} {len(robot.motors)}. Use a robot like the log's."
+            f"The log has {len(log.robot.motors)} motors, and {robot.name} {len(robot.motors)}. "
+            "Use a robot like the log's."
         )
     controller = build_controller(robot, blocks)
     simulator = Simulator(controller)

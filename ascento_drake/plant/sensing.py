@@ -30,6 +30,9 @@ class SensorSettings(Record):
     accelerometer_bias: Array = array(3)
     encoder_step: float
     velocity_noise: float
+    gyro_scale: Array = array(3, 3)
+    accelerometer_scale: Array = array(3, 3)
+    raw_imu: float
 
 
 class SensorState(Record):
@@ -63,7 +66,7 @@ def _noise(seed: float, tick: float, first: int) -> Vec3:
 def sense(
     model: Model, sensors: SensorSettings, truth: Truth, old: SensorState, new: Out[SensorState], out: Out[Sensed]
 ) -> None:
-    """An IMU with its own orientation filter, and an encoder per motor. The specific force is the last tick's mean."""
+    """An IMU and an encoder per motor. The specific force is the last tick's mean."""
     seed, tick, q, u = sensors.seed, old.ticks, truth.q, truth.u
     R_WB, w = rotation_of(q[3:]), vec(u[3:])
     R_IW = (R_WB @ mat(model.R_BI)).T
@@ -74,12 +77,15 @@ def sense(
 
     clear(out)
     out.time = truth.time
-    compose(q[3], vec(q[4:]), sensors.quaternion_BI[0], vec(sensors.quaternion_BI[1:]), out.orientation)
-    error = R_WB @ vec(sensors.orientation_bias) + sensors.orientation_noise * _noise(seed, tick, _ORIENTATION)
-    turn(out.orientation, error)
-    put(out.angular_velocity, R_IW @ w + vec(sensors.gyro_bias) + sensors.gyro_noise * _noise(seed, tick, _GYRO))
+    if not sensors.raw_imu:
+        compose(q[3], vec(q[4:]), sensors.quaternion_BI[0], vec(sensors.quaternion_BI[1:]), out.orientation)
+        error = R_WB @ vec(sensors.orientation_bias) + sensors.orientation_noise * _noise(seed, tick, _ORIENTATION)
+        turn(out.orientation, error)
+    rate = mat(sensors.gyro_scale) @ (R_IW @ w)
+    put(out.angular_velocity, rate + vec(sensors.gyro_bias) + sensors.gyro_noise * _noise(seed, tick, _GYRO))
     error = vec(sensors.accelerometer_bias) + sensors.accelerometer_noise * _noise(seed, tick, _ACCELEROMETER)
-    put(out.linear_acceleration, R_IW @ (acceleration + GRAVITY * basis(2)) + error)
+    force = R_IW @ (acceleration + GRAVITY * basis(2))
+    put(out.linear_acceleration, mat(sensors.accelerometer_scale) @ force + error)
     for m in range(model.motors):
         angle, step = q[Q_JOINTS + model.motor_joint[m]], sensors.encoder_step
         out.motor_positions[m] = step * np.rint(angle / step) if step > 0.0 else angle

@@ -182,12 +182,18 @@ def motor_settings(robot: Robot, world: World) -> MotorSettings:
 def sensor_settings(robot: Robot, world: World) -> SensorSettings:
     levels = {name: 0.0 if world.ideal else level for name, level in dataclasses.asdict(world.sensors).items()}
     random, counts = np.random.default_rng([world.seed, _BIASES]), levels.pop("encoder_counts")
+    scale_error = levels.pop("scale_error")
+    levels.pop("raw_imu")
+    drawn = {name: level * random.normal(size=3) if name.endswith("bias") else level for name, level in levels.items()}
     return SensorSettings(
         period=robot.period,
         seed=world.seed,
         quaternion_BI=RotationMatrix(robot.model.R_BI).ToQuaternion().wxyz(),
         encoder_step=math.tau / counts if counts else 0.0,
-        **{name: level * random.normal(size=3) if name.endswith("bias") else level for name, level in levels.items()},
+        gyro_scale=np.diag(1.0 + scale_error * random.normal(size=3)),
+        accelerometer_scale=np.diag(1.0 + scale_error * random.normal(size=3)),
+        raw_imu=world.sensors.raw_imu,
+        **drawn,
     )
 
 

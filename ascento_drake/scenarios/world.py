@@ -93,7 +93,7 @@ class Mismatch:
 
 @dataclass(frozen=True)
 class Sensors:
-    """Standard deviations: of white noise per reading, and of constant biases drawn from the seed."""
+    """Standard deviations: of white noise per reading, and of constant biases and scale errors drawn from the seed."""
 
     orientation_noise: NonNegative = 0.0005  # rad
     orientation_bias: NonNegative = 0.002
@@ -103,6 +103,8 @@ class Sensors:
     accelerometer_bias: NonNegative = 0.05
     encoder_counts: Annotated[int, Range(0, 2**40)] = 16384  # Per turn; 0 is exact.
     velocity_noise: NonNegative = 0.02  # rad/s
+    scale_error: Annotated[float, Range(0.0, 0.2)] = 0.0  # Of each axis of the gyro and the accelerometer, as a share.
+    raw_imu: bool = False  # The IMU gives no orientation. This holds in an ideal world too.
 
 
 @dataclass(frozen=True)

@@ -31,8 +31,9 @@ def _check_outputs(systems: list[Any], signals: Collection[str]) -> None:
 def _check_size(source: Any, port: Any) -> None:
     if source.size() != port.size():
         raise InputError(
-            f"'{port.get_name()}' has {source.size()} entries at '{source.get_system().get_name()}' and {port.size()} at "
-            f"'{port.get_system().get_name()}'. Size your ports with robot.layout('{port.get_name()}').itemsize // 8."
+            f"'{port.get_name()}' has {source.size()} entries at '{source.get_system().get_name()}' "
+            f"and {port.size()} at '{port.get_system().get_name()}'. "
+            f"Size your ports with robot.layout('{port.get_name()}').itemsize // 8."
         )
 
 

@@ -228,6 +228,6 @@ BELT = swap("<equality>", '<equality><joint joint1="knee_l" joint2="hip_l"/><joi
     ],
 )
 def test_a_mistake_is_named(kind, more, edit, said, tmp_path):
-    with pytest.raises(InputError, match="sticks.yaml: ") as caught:
+    with pytest.raises(InputError, match=r"sticks\.yaml: ") as caught:
         load_robot(Sticks(kind).write(tmp_path, more, edit))
     assert said in str(caught.value)
