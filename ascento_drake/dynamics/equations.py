@@ -15,7 +15,8 @@ from ascento_drake.jit.maths import add_scaled, cholesky, dot, solve_lower, solv
 from ascento_drake.jit.records import Array, Out, Record, array, copy
 from ascento_drake.jit.vectors import Vec3
 
-CONSTRAINTS = sized(lambda n: 4 * n.leg_loops + 12 + 2 * n.leg_motors)  # The loops, four contacts, and the end stops.
+# The loops, and then four contacts and the end stops for the plant, or five rows and three spare for the controller.
+CONSTRAINTS = sized(lambda n: 4 * n.leg_loops + (12 + 2 * n.leg_motors if n.simulated else 8))
 SLIDE_SPEED = 0.01  # m/s: lateral friction is mu N tanh(v / SLIDE_SPEED).
 
 

@@ -14,6 +14,7 @@ class Counts:
     leg_loops: int = 1
     own_tasks: tuple[str, ...] = ()  # The names of the user's own tasks and limits.
     own_limits: tuple[str, ...] = ()
+    simulated: bool = True  # False in the C export, which needs no room for what only the plant has.
 
     @property
     def leg_joints(self) -> int:
