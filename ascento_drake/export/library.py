@@ -15,7 +15,6 @@ import numpy as np
 from ascento_drake.errors import AscentoError, InputError
 from ascento_drake.export.entry import Readings, Wishes
 from ascento_drake.export.sources import Precision, Sources, translate_controller
-from ascento_drake.export.structs import layout_in_c
 from ascento_drake.jit.cache import cache_root
 from ascento_drake.robot.robot import Robot
 
@@ -57,10 +56,9 @@ class CompiledController:
 
     def __init__(self, robot: Robot, precision: Precision) -> None:
         sources, library = _load(robot, precision)
-        self.real = np.dtype(np.float32 if precision == "float" else np.float64)
+        self.real = sources.measurement["dt"]
         self.controller, self.measurement, self.command = (
-            np.zeros((), layout_in_c(kind, robot.counts, self.real, sources.constants))
-            for kind in (sources.memory, Readings, Wishes)
+            np.zeros((), layout) for layout in (sources.controller, sources.measurement, sources.command)
         )
         self.torques = np.zeros(len(robot.motors), self.real)
         arguments = self.controller, self.measurement, self.command, self.torques

@@ -1,5 +1,6 @@
 """A robot's controller as the text of `ascento.h` and `ascento.c`."""
 
+import dataclasses
 import json
 import re
 from dataclasses import dataclass
@@ -17,9 +18,9 @@ from ascento_drake.dynamics.sizes import Q_JOINTS
 from ascento_drake.errors import InputError
 from ascento_drake.export.entry import Readings, Wishes, entry_for
 from ascento_drake.export.program import Program
+from ascento_drake.export.structs import layout_in_c
 from ascento_drake.faults import Fault
 from ascento_drake.files.schema import plain
-from ascento_drake.jit.records import Record
 from ascento_drake.robot.robot import Robot
 
 Precision = Literal["float", "double"]
@@ -41,8 +42,9 @@ _FAULTS = {
 class Sources:
     header: str
     source: str
-    memory: type[Record]  # What `ascento_controller` is a translation of,
-    constants: tuple[type[Record], ...]  # and the records that take no room in it.
+    controller: np.dtype  # The structs, as NumPy types.
+    measurement: np.dtype
+    command: np.dtype
 
 
 def check_exportable(robot: Robot) -> None:
@@ -58,7 +60,8 @@ def check_exportable(robot: Robot) -> None:
 def translate_controller(robot: Robot, precision: Precision) -> Sources:
     check_exportable(robot)
     entry, given = entry_for(robot), {Readings: "ascento_measurement", Wishes: "ascento_command"}
-    program = Program(precision == "float", robot.counts, entry.constants, given)
+    counts = dataclasses.replace(robot.counts, simulated=False)
+    program = Program(precision == "float", counts, entry.constants, given)
     step, memory = program.add(cast(FunctionType, entry.step)), program.structs.name(entry.memory)
     limits, (low, high) = robot.torque_limits, robot.height_range
     axes = (", ".join(f"{x:.4g}" for x in np.round(axis, 4) + 0.0) for axis in robot.model.R_BI.T)
@@ -85,7 +88,8 @@ def translate_controller(robot: Robot, precision: Precision) -> Sources:
     }
     templates = (Path(__file__).with_name(f"ascento.{suffix}.in").read_text(encoding="utf-8") for suffix in "hc")
     header, source = (Template(template).substitute(values) for template in templates)
-    return Sources(header, source, entry.memory, tuple(map(type, entry.constants)))
+    real, constants = np.dtype(np.float32 if precision == "float" else np.float64), program.structs.constants
+    return Sources(header, source, *(layout_in_c(kind, counts, real, constants) for kind in (entry.memory, *given)))
 
 
 def _standing_still(robot: Robot, suffix: str) -> str:

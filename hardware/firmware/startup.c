@@ -15,6 +15,12 @@ void reset(void) {
   for (;;) {}
 }
 
+/* libm would otherwise bring in newlib's state for standard I/O, a kilobyte of RAM, to have a place for errno. */
+int *__errno(void) {
+  static int number;
+  return &number;
+}
+
 static void crash(void) {
   board_stop(1);
   for (;;) {}
