@@ -9,7 +9,7 @@ from ascento_drake.dynamics.loops import loop_row_count
 from ascento_drake.dynamics.model import Model
 from ascento_drake.dynamics.sizes import NU, U_JOINTS, sized
 from ascento_drake.jit.compile import part
-from ascento_drake.jit.maths import cholesky, dot, solve_lower, solve_upper
+from ascento_drake.jit.maths import cholesky, dot, solve_lower, solve_lower_sparse, solve_upper
 from ascento_drake.jit.records import Array, Ints, Out, Record, array, clear, ints
 
 _CASES = sized(lambda n: n.motors + 1)
@@ -39,7 +39,7 @@ def _respond(model: Model, eq: Out[Equations], reduced: Out[Reduced]) -> None:
             du[i] = -eq.bias[i] if unpowered else 0.0
         if not unpowered:
             du[U_JOINTS + model.motor_joint[case]] = 1.0
-        solve_lower(eq.L, du, nu)
+        solve_lower_sparse(eq.L, du, nu)
         for row in range(rows):
             F[row] = -dot(eq.Y[row], du, nu) - (eq.drift[row] if unpowered else 0.0)
         solve_lower(eq.D, F, rows)

@@ -11,7 +11,7 @@ from ascento_drake.dynamics.model import Model
 from ascento_drake.dynamics.open_loop import Composites, bias_forces, mass_matrix
 from ascento_drake.dynamics.sizes import NU, U_JOINTS, sized
 from ascento_drake.jit.compile import part
-from ascento_drake.jit.maths import add_scaled, cholesky, dot, solve_lower, solve_upper
+from ascento_drake.jit.maths import add_scaled, cholesky, dot, solve_lower_sparse, solve_upper
 from ascento_drake.jit.records import Array, Out, Record, array, copy
 from ascento_drake.jit.vectors import Vec3
 
@@ -48,7 +48,7 @@ def factorize(model: Model, rows: int, eq: Out[Equations]) -> None:
     cholesky(eq.L, model.nu)
     copy(eq.Y[:rows], eq.W)
     for i in range(rows):
-        solve_lower(eq.L, eq.Y[i], model.nu)
+        solve_lower_sparse(eq.L, eq.Y[i], model.nu)
         for j in range(i + 1):
             eq.D[i, j] = eq.D[j, i] = dot(eq.Y[i], eq.Y[j], model.nu)
 

@@ -6,7 +6,7 @@ balance only says how that sum is shared, so an error that both legs have in com
 
 import math
 
-from ascento_drake.dynamics.kinematics import Kinematics, point_bias, point_velocity, update_velocities
+from ascento_drake.dynamics.kinematics import Kinematics, point_bias, point_velocity, update_twists
 from ascento_drake.dynamics.model import BASE, Model
 from ascento_drake.dynamics.motors import dry_friction, motor_rate, wheel_motor
 from ascento_drake.dynamics.rolling import axle
@@ -42,7 +42,7 @@ def _body_wrenches(model: Model, kin: Kinematics, specific_force: Vec3, loads: O
     changing, total = loads.accelerating, zero()
     copy(changing.p, kin.p)
     copy(changing.axis, kin.axis)
-    update_velocities(model, loads.du, changing)
+    update_twists(model, loads.du, changing)
     imu = vec(kin.p[BASE]) + mat(kin.R[BASE]) @ vec(model.p_BI)
     common = specific_force - point_velocity(changing, BASE, imu) - point_bias(kin, BASE, imu)
     for body in range(model.bodies):

@@ -1,6 +1,6 @@
 """The part of the estimate that follows from the sensors directly: the time, the attitude and the joints."""
 
-from ascento_drake.dynamics.kinematics import Kinematics, update_poses, update_velocities
+from ascento_drake.dynamics.kinematics import Kinematics, update_poses, update_twists, update_velocities
 from ascento_drake.dynamics.legs import along_leg, hub_in_base, lean_of_legs, set_stroke_rates
 from ascento_drake.dynamics.linkage import STRIDE, Linkage, assemble_leg, close_loops, is_regular, set_passive_rates
 from ascento_drake.dynamics.model import BASE, Model
@@ -109,7 +109,7 @@ def _measure_legs(model: Model, pose: Out[Pose], new: Out[Estimate]) -> None:
     copy(stroking.R[: model.bodies], kin.R)
     copy(stroking.p, kin.p)
     copy(stroking.axis, kin.axis)
-    update_velocities(model, pose.stroke_rates, stroking)
+    update_twists(model, pose.stroke_rates, stroking)
     for side in range(2):
         outwards = mat(kin.R[BASE]) @ along_leg(model, hub_in_base(model, kin, side)[0])
         extending = outwards @ vec(stroking.v[model.wheel[side]])

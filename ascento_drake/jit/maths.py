@@ -5,7 +5,7 @@ import math
 from ascento_drake.jit.compile import part
 from ascento_drake.jit.precision import ByPrecision
 from ascento_drake.jit.records import Array, Out
-from ascento_drake.jit.vectors import Mat3, Vec3, cross, identity, outer, put, rows, vec, vec3
+from ascento_drake.jit.vectors import Mat3, Vec3, cross, outer, put, rows, vec, vec3
 
 TINY = ByPrecision(1e-300, 1e-30)  # Keeps a divisor from being zero.
 
@@ -69,16 +69,16 @@ def unit(v: Vec3) -> Vec3:
 @part
 def rotation_about(axis: Vec3, angle: float) -> Mat3:
     c, s = math.cos(angle), math.sin(angle) * axis
-    skew = rows(vec3(0.0, -s[2], s[1]), vec3(s[2], 0.0, -s[0]), vec3(-s[1], s[0], 0.0))
-    return c * identity() + skew + outer((1.0 - c) * axis, axis)
+    return rows(vec3(c, -s[2], s[1]), vec3(s[2], c, -s[0]), vec3(-s[1], s[0], c)) + outer((1.0 - c) * axis, axis)
 
 
 @part
 def rotation_of(quaternion: Array) -> Mat3:
     """The rotation matrix of a quaternion of any length."""
     w, v = quaternion[0], vec3(quaternion[1], quaternion[2], quaternion[3])
-    skew = rows(vec3(0.0, -v[2], v[1]), vec3(v[2], 0.0, -v[0]), vec3(-v[1], v[0], 0.0))
-    return identity() + (2.0 / (w * w + v @ v)) * (w * skew + skew @ skew)
+    k = (2.0 / (w * w + v @ v)) * v
+    c, s = 1.0 - k @ v, w * k
+    return rows(vec3(c, -s[2], s[1]), vec3(s[2], c, -s[0]), vec3(-s[1], s[0], c)) + outer(k, v)
 
 
 @part
@@ -158,6 +158,20 @@ def solve_lower(L: Array, x: Out[Array], n: int) -> None:
         for k in range(i):
             rest -= L[i, k] * x[k]
         x[i] = rest * L[i, i]
+
+
+@part
+def solve_lower_sparse(L: Array, x: Out[Array], n: int) -> int:
+    """`solve_lower` for an x that may start with zeros. They stay zero, and it returns their number."""
+    first = 0
+    while first < n and x[first] == 0.0:
+        first += 1
+    for i in range(first, n):
+        rest = x[i]
+        for k in range(first, i):
+            rest -= L[i, k] * x[k]
+        x[i] = rest * L[i, i]
+    return first
 
 
 @part
