@@ -46,9 +46,9 @@ def compile_library(header: str, source: str) -> Path:
 
 
 @functools.lru_cache(maxsize=8)
-def _load(robot: Robot, precision: Precision) -> tuple[Sources, ctypes.CDLL]:
+def _load(robot: Robot, precision: Precision) -> tuple[Sources, ctypes.PyDLL]:
     sources = translate_controller(robot, precision)
-    return sources, ctypes.CDLL(str(compile_library(sources.header, sources.source)))
+    return sources, ctypes.PyDLL(str(compile_library(sources.header, sources.source)))
 
 
 class CompiledController:
