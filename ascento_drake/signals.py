@@ -64,6 +64,7 @@ class Estimate(Record):
     lean: float  # Of legs that swing: the angle between the vertical and the line from the axle to the hips.
     singular: Array = array(2)  # 1 for a leg that is so straight, or so folded, that it cannot hold a height.
     unclosed: Array = array(2)  # rad by which a leg's motors read beyond where its loops can close.
+    grounded: float  # 1 while the robot sits or gets up.
 
 
 class Reference(Record):
@@ -140,6 +141,7 @@ class Supervision(Record):
     carried: float  # 1 while it waits to be set down,
     landed_time: float  # and the seconds for which it has seemed to be.
     loaded_height: float  # m: the height when the wheels last carried it.
+    grounded: float  # 1 while it sits or gets up, so that its body may touch the ground.
 
 
 class Force(Record):

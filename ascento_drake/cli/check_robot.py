@@ -46,7 +46,7 @@ def describe(found: dict[str, Any]) -> str:
         ("wheels", "radius {wheel_radius:g} m, track {track:.3f} m; limit {wheel_torque:g} N m".format(**found)),
     ]
     if found["swing_range"]:
-        rows.append(("swing", "{:.2f} to {:.2f} rad of the legs, with the base level".format(*found["swing_range"])))
+        rows.append(("swing", "{:.2f} to {:.2f} rad of the legs, at the standing height".format(*found["swing_range"])))
     for side, leg in found["legs"].items():
         rows += _leg_rows(side, leg)
     return "\n".join(f"{label:15} {text}" for label, text in rows)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ascento_drake.control.jump import TAKE_OFF, TUCK, TUCK_OF_JUMP
+from ascento_drake.dynamics.legs import swing_end
 from ascento_drake.dynamics.model import GRAVITY, lineage
 from ascento_drake.dynamics.motors import torque_share
 from ascento_drake.jit.records import Array
@@ -62,6 +63,11 @@ def standing_swing(robot: Robot) -> float:
     """atan2(x, -z) of the hubs in the base frame."""
     x, _, z = poses(robot.model, robot.joint_angles()[None]).origins[0, robot.model.wheel].mean(axis=0)
     return float(np.arctan2(x, -z))
+
+
+def swing_range(robot: Robot) -> list[float]:
+    """Of that angle, at the standing height."""
+    return [float(swing_end(robot.model, end, robot.standing_height)) for end in range(2)]
 
 
 def sprung_share(robot: Robot) -> float:

@@ -180,6 +180,7 @@ def supervise(
     if status.fault or sensed.waiting:
         status.enabled = status.carried = 0.0
 
+    status.grounded = 1.0 if reference.phase >= SETTLING and not status.carried else 0.0
     status.ramp = min(status.ramp + now.dt / (settings.start_time + 1e-9), 1.0) if status.enabled else 0.0
     for motor in range(model.motors):
         torque = limit(status.ramp * found.torques[motor], model.torque_limit[motor])

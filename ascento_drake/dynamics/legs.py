@@ -85,13 +85,27 @@ def lean_of_legs(model: Model, kin: Kinematics) -> float:
 
 
 @part
-def posture(model: Model, side: int, motor: int, height: float) -> tuple[float, float]:
-    """A motor's angle in the posture for a height, and its change per metre. Beyond the stroke, those of its end."""
+def _in_stroke(model: Model, height: float) -> tuple[int, float, float]:
+    """The sample below a height, the share of the way to the next, and their distance in m."""
     low, step = model.stroke_heights[0], (model.stroke_heights[1] - model.stroke_heights[0]) / (STROKE_SAMPLES - 1)
     place = clip((height - low) / step, 0.0, STROKE_SAMPLES - 1.0)
     i = min(int(place), STROKE_SAMPLES - 2) if place > 0.0 else 0
+    return i, place - i, step
+
+
+@part
+def swing_end(model: Model, end: int, height: float) -> float:
+    """The least (0) or the greatest (1) swing of a leg at a height."""
+    i, share, _ = _in_stroke(model, height)
+    return (1.0 - share) * model.swing_range[i, end] + share * model.swing_range[i + 1, end]
+
+
+@part
+def posture(model: Model, side: int, motor: int, height: float) -> tuple[float, float]:
+    """A motor's angle in the posture for a height, and its change per metre. Beyond the stroke, those of its end."""
+    i, share, step = _in_stroke(model, height)
     change = model.stroke[side, i + 1, motor] - model.stroke[side, i, motor]
-    return model.stroke[side, i, motor] + (place - i) * change, change / step
+    return model.stroke[side, i, motor] + share * change, change / step
 
 
 @part

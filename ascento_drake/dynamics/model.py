@@ -91,7 +91,8 @@ class Model(Record):
     swings: float  # 1 if a leg can move its hub fore and aft at a fixed extension, else 0. Likewise for
     spreads: float  # moving it sideways,
     steers: float  # and for turning its wheel about the vertical.
-    swing_range: Array = array(2)  # Of atan2(x, -z) of a hub, over which a leg that swings is clear of singular poses.
+    # At each step of the stroke, the range of a hub's atan2(x, -z) over which a leg is clear of singular poses.
+    swing_range: Array = array(STROKE_SAMPLES, 2)
 
     wheel_radius: float
     wheel_crown: float

@@ -46,7 +46,7 @@ def has_begun(estimate: Estimate) -> bool:
 def is_on_its_wheels(estimate: Estimate) -> bool:
     """False while hands or the body may take forces."""
     upright = (rotation_of(estimate.q[3:]) @ basis(2))[2] >= _LYING
-    return estimate.enabled > 0.0 and not estimate.carried and upright
+    return estimate.enabled > 0.0 and not estimate.carried and not estimate.grounded and upright
 
 
 @part
@@ -129,7 +129,8 @@ def read_sensors(
     new: Out[Estimate],
 ) -> None:
     """`new` comes as a copy of `old`. The base's position and velocity are left at zero, for the caller to find."""
-    new.time, new.dt, new.enabled, new.carried = sensed.time, 0.0, status.enabled, status.carried
+    new.time, new.dt = sensed.time, 0.0
+    new.enabled, new.carried, new.grounded = status.enabled, status.carried, status.grounded
     if has_begun(old):
         _keep_time(settings.period, state.clock, old, new)
     state.clock = sensed.time

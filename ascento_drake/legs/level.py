@@ -3,7 +3,7 @@
 import numpy as np
 
 from ascento_drake.description.transforms import about, apply, pose
-from ascento_drake.dynamics.model import BASE
+from ascento_drake.dynamics.model import BASE, STROKE_SAMPLES
 from ascento_drake.jit.records import Array
 from ascento_drake.legs.arrays import body_numbers
 from ascento_drake.legs.assembly import cannot_close
@@ -50,7 +50,7 @@ def stand_level(subject: Subject, X_BR: Array, height: float | None) -> Stance:
     height_range, standing = commanded(float(heights[0]), float(heights[-1]), leaning, height)
     hubs = legs[0].hubs(postures[0])
     reached = np.arctan2(hubs.imag, -hubs.real)[:, None] + swings[run]
-    model.swing_range[:] = reached[:, 0].max(), reached[:, 1].min()
+    model.swing_range[:] = interpolate(np.linspace(heights[0], height_range[1], STROKE_SAMPLES), heights, reached)
     limbs = legs[0].limb, legs[1].limb
     return Stance(limbs, X_BR, np.array([heights] * 2), postures, height_range, standing, float(heights[0]), guessed)
 

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from ascento_drake.control.capability import swing_range
 from ascento_drake.description.file import ImuEntry
 from ascento_drake.description.transforms import about, apply
 from ascento_drake.dynamics.model import BASE, GRAVITY
@@ -43,7 +44,7 @@ def review(robot: Robot) -> dict[str, Any]:
         "height": heights,
         "holding_torque": {key: float(np.abs(leg_statics(robot, h).holding).max()) for key, h in heights.items()},
         "hip_torque": float(robot.torque_limits[:-2].min()),
-        "swing_range": robot.model.swing_range.tolist() if robot.model.swings else None,
+        "swing_range": swing_range(robot) if robot.model.swings else None,
         "wheel_torque": float(robot.torque_limits[-2:].min()),
         "legs": {name: leg_facts(robot, side) for side, name in enumerate(SIDES)},
     }
@@ -104,7 +105,7 @@ def _judge(robot: Robot) -> tuple[list[str], list[str]]:
     warnings += _sluggish_wheels(robot)
     if robot.track < 0.35 * robot.height_range[1]:
         warnings.append(f"The track of {robot.track:.3f} m is narrow for its height: it tips over sideways easily.")
-    if robot.model.swings and (room := min(-robot.model.swing_range[0], robot.model.swing_range[1])) < _LITTLE_SWING:
+    if robot.model.swings and (room := (robot.model.swing_range * [-1, 1]).min()) < _LITTLE_SWING:
         warnings.append(
             f"The legs can swing by only {max(room, 0.0):.2f} rad before they are straight or at a dead point."
         )

@@ -162,7 +162,7 @@ def test_the_stroke_leaves_out_what_a_passive_limit_a_low_body_or_weak_motors_fo
 
 def test_a_five_bar_swings_until_just_before_one_side_is_straight(tmp_path):
     robot = load_robot(Sticks("five_bar").write(tmp_path))
-    reach, swing = np.hypot(0.09, 0.07) + np.hypot(0.13, 0.15), robot.model.swing_range
+    reach, swing = np.hypot(0.09, 0.07) + np.hypot(0.13, 0.15), robot.model.swing_range[-1]
     hubs = (robot.height_range[1] - RADIUS) * np.exp(1j * swing)
     assert np.all(np.abs(swing) > 0.4) and np.abs(hubs + 0.04j * np.sign(swing)) / reach == pytest.approx(
         0.985, abs=0.014
