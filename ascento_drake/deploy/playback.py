@@ -10,7 +10,7 @@ from ascento_drake.controller import Command
 from ascento_drake.deploy.commands import OperatorLink, merge, play
 from ascento_drake.jit.records import Array, span
 from ascento_drake.robot.robot import Robot
-from ascento_drake.scenarios.scenario import Scenario, load_scenario, settle
+from ascento_drake.scenarios.scenario import Scenario, check_scenario, load_scenario
 from ascento_drake.signals import ESTIMATE, REFERENCE, STATUS
 
 _STEADY_TIME, _LONGEST_HALT = 1.0, 5.0  # s
@@ -23,7 +23,7 @@ class Playback:
     """Only the commands are played, scaled to the robot. The scenario's world and `control` are left out."""
 
     def __init__(self, scenario: Scenario | str | os.PathLike[str], robot: Robot) -> None:
-        loaded = settle(robot, scenario) if isinstance(scenario, Scenario) else load_scenario(scenario, robot)
+        loaded = check_scenario(robot, scenario) if isinstance(scenario, Scenario) else load_scenario(scenario, robot)
         self._script, self._duration = play(loaded[1].commands, robot.period), loaded[1].duration
         self.started_at: float | None = None  # s of the run
         self.finished = self.taken_over = False

@@ -159,7 +159,7 @@ def test_the_zero_is_right_where_the_stroke_ends_before_the_stops(ascento, emula
     path = edited("emulated_mit", ("\nrobot: ascento", "\nrobot: wide.yaml"))
     text = find("robot", "ascento").read_text().replace(model.name, str(model))
     path.with_name("wide.yaml").write_text(f"{text}hip_range: {list(stops)}\n")
-    assert np.ptp(load_rig(path).robot.model.hip_stop[1]) < np.ptp(stops) - 0.05
+    assert np.ptp(load_rig(path).robot.model.stop[1]) < np.ptp(stops) - 0.05
 
     def to_the_stops(robot, step):
         q = pose_after(robot, step)

@@ -38,7 +38,7 @@ def opened(monkeypatch):
     monkeypatch.setattr(module, "time", SimpleNamespace(monotonic=lambda: now[0]))
     page = module.Page(rig.file, rig.path, read_only=False)
     assert page.url.startswith("http://localhost:")
-    browser = page.meshcat = page._gate._meshcat = page._pulse._meshcat = Browser(page.meshcat)
+    browser = page.meshcat = page._gate._meshcat = page._heartbeat._meshcat = Browser(page.meshcat)
 
     def after(seconds):
         """What the page has asked for in that time."""
