@@ -12,15 +12,15 @@ from unittest import mock
 import numpy as np
 import pytest
 
-from ascento_drake import TRUTH, load_rig
+from ascento_drake import load_rig
 from ascento_drake.deploy import log_writer
 from ascento_drake.deploy.bench import Bench
 from ascento_drake.deploy.child import Line
 from ascento_drake.deploy.emulator import Emulator
 from ascento_drake.deploy.loop import ControlLoop
 from ascento_drake.deploy.playback import Playback
+from ascento_drake.drivers.motor_names import ROLES
 from ascento_drake.drivers.registry import IMU_DRIVERS
-from ascento_drake.drivers.rig_file import JOINTS
 from ascento_drake.jit.layouts import table
 from ascento_drake.robot import load
 
@@ -58,7 +58,7 @@ def rig_of(driver, **settings):
         return rig_with("emulated_mit", imu__driver=driver, **settings)
     if driver == "cubemars":
         bus = {"driver": driver, "options": {"allow_no_watchdog": True}}
-        models = {f"motors__{name}__model": "AK10-9" for name in JOINTS}
+        models = {f"motors__{name}__model": "AK10-9" for name in ROLES}
         settings = {"buses__hips": bus, "buses__wheels": bus} | models | settings
     return rig_with("emulated_mit" if driver in ("damiao", "cubemars") else f"emulated_{driver}", **settings)
 
@@ -79,7 +79,7 @@ class Watched(Emulator):
         by_joint = {
             j: motor for bus, joints in self.buses.values() for j, motor in zip(joints, bus.motors, strict=True)
         }
-        return [by_joint[joint] for joint in range(4)]
+        return [by_joint[joint] for joint in sorted(by_joint)]
 
     def switched_on(self):
         return [motor.mode == 10 if hasattr(motor, "mode") else motor.enabled for motor in self.firmware()]
@@ -122,5 +122,5 @@ def run(rig, duration, script=None, *, log=None, blocks=(), read_only=False, eac
         for _ in range(24):  # Long enough for a watchdog.
             emulator.advance(emulator.time + rig.robot.period)
     truth, torques, on = map(np.array, zip(*emulator.history.values(), strict=True))
-    truth = table(truth, TRUTH).view(np.recarray)
+    truth = table(truth, rig.robot.layout("truth")).view(np.recarray)
     return SimpleNamespace(summary=summary, truth=truth, time=truth.time, torques=torques, on=on, emulator=emulator)

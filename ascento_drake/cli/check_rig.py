@@ -32,7 +32,7 @@ def run(path: Path, options: argparse.Namespace) -> int:
     except DeviceError as error:
         findings.problems += str(error).splitlines()
     for name, found in findings.found.items():
-        entry = getattr(rig.file.motors, name)
+        entry = rig.entries[rig.names.index(name)]
         verdict = "as in the rig"
         if name in findings.changes:
             verdict = "but the rig has " + ", ".join(f"{key} {_shown(getattr(entry, key))}" for key in found)

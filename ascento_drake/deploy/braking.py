@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ascento_drake.dynamics.four_bar import MOTOR_JOINTS
 from ascento_drake.jit.records import Array
 from ascento_drake.robot.robot import Robot
 
@@ -15,8 +14,8 @@ class Braking:
     """
 
     def __init__(self, robot: Robot) -> None:
-        self._mobility = robot.period / np.array([_link_inertia(robot, joint) for joint in MOTOR_JOINTS])
-        self.torques = np.zeros(len(MOTOR_JOINTS))  # N m
+        self._mobility = robot.period / np.array([_link_inertia(robot, joint) for joint in robot.model.motor_joint])
+        self.torques = np.zeros(len(robot.motors))  # N m
 
     def step(self, damping: Array, rates: Array) -> None:
         """At the joints, in N m s/rad and rad/s."""

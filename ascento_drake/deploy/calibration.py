@@ -3,18 +3,17 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from pydrake.math import RollPitchYaw, RotationMatrix
 
 from ascento_drake.deploy.gyro_check import gyro_problem
+from ascento_drake.deploy.moves import Move, Trial, plan
 from ascento_drake.drivers.devices import Devices
 from ascento_drake.drivers.errors import DeviceError
 from ascento_drake.drivers.imu import ImuReading
 from ascento_drake.drivers.rig import Rig
-from ascento_drake.drivers.rig_file import JOINTS
-from ascento_drake.dynamics.four_bar import WHEELS
 from ascento_drake.dynamics.model import GRAVITY
 from ascento_drake.files.schema import fold
 from ascento_drake.jit.records import Array
@@ -23,29 +22,7 @@ _RATE_TIME, _SAMPLE_TIME = 0.5, 0.05  # s
 _ZERO_TOLERANCE, _MOUNT_TOLERANCE = 0.02, 0.35  # rad
 _TRIPS, _LONGEST_TRIP = 21, 0.6  # The second is of a period, since the rest of the tick has to fit in too.
 _TRAVEL_TOLERANCE = 0.2  # Of the expected travel.
-
-
-class Move(NamedTuple):
-    """What to ask of the user, and the pose that it leads to."""
-
-    request: str
-    pitch: float
-    stretched: tuple[int, int]  # Per leg: 0 at the folded end stop, -1 at the other.
-    turns: tuple[float, float]  # Of the wheels, forwards.
-
-
-MOVES = (
-    Move("Hold the robot upright, as it stands.", 0.0, (0, 0), (0, 0)),
-    Move("Tip it forwards by about 45 degrees, without rolling it to a side.", 0.8, (0, 0), (0, 0)),
-    Move("Put it on a stand, with the wheels free. Hold the LEFT leg folded at its end stop.", 0.0, (0, -1), (0, 0)),
-    Move("Hold the LEFT leg stretched at its other end stop.", 0.0, (-1, -1), (0, 0)),
-    Move("Hold the RIGHT leg folded at its end stop.", 0.0, (-1, 0), (0, 0)),
-    Move("Hold the RIGHT leg stretched at its other end stop.", 0.0, (-1, -1), (0, 0)),
-    Move("Turn the LEFT wheel one full turn, the way it rolls when driving forwards.", 0.0, (-1, -1), (1, 0)),
-    Move("Turn the RIGHT wheel one full turn, the way it rolls when driving forwards.", 0.0, (-1, -1), (1, 1)),
-)
-# Per motor, the move that turns it. A leg that is let go sags or springs, so each is held for both of its readings.
-_MOVE_OF = (3, 5, 6, 7)
+_BY_EYE = 2.0  # The factor on the tolerances of the zero and the travel where no end stop guides the hand.
 
 # Makes a move or has it made, and yields for as long as that takes: the devices are polled in between.
 Mover = Callable[[Move], Iterator[Any]]
@@ -64,7 +41,7 @@ class Findings:
 
 def _tick(devices: Devices) -> None:
     due = devices.clock.now() + devices.rig.robot.period
-    devices.write((0.0,) * 4)
+    devices.write([0.0] * len(devices.motor_readings))
     devices.clock.sleep_until(due)
     devices.read()
     if devices.fault:
@@ -95,13 +72,13 @@ def measure_rates(devices: Devices, findings: Findings) -> None:
     """How often each device gives a new reading while it is polled at the controller's rate."""
     wanted = devices.rig.robot.control.rate
     devices.start()
-    ticks, answers = round(_RATE_TIME * wanted), np.zeros(4)
+    ticks, answers = round(_RATE_TIME * wanted), np.zeros(len(devices.motor_readings))
     began, samples = devices.clock.now(), devices.imu_reading.samples
     for _ in range(ticks):
         _tick(devices)
         answers += [reading.fresh for reading in devices.motor_readings]
     imu_rate = (devices.imu_reading.samples - samples) / (devices.clock.now() - began)
-    findings.rates = dict(zip(JOINTS, (answers / ticks * wanted).tolist(), strict=True)) | {"imu": imu_rate}
+    findings.rates = dict(zip(devices.rig.names, (answers / ticks * wanted).tolist(), strict=True)) | {"imu": imu_rate}
     for name, rate in findings.rates.items():
         if rate < 0.9 * wanted:
             mend = (
@@ -111,27 +88,27 @@ def measure_rates(devices: Devices, findings: Findings) -> None:
 
 
 def walk_through(devices: Devices, move: Mover, findings: Findings) -> None:
-    """Has each of `MOVES` made, and notes the IMU's mounting and the motors' signs and zeros in `findings`."""
-    ups, angles = [], []
+    """Has each move made, and notes the IMU's mounting and the motors' signs and zeros in `findings`."""
+    (moves, trials), ups, angles = plan(devices.rig), [], []
     tipping: list[tuple[float, ...]] = []  # The time, the gyro and the accelerometer, from upright until tipped.
-    for step in MOVES:
+    for index, step in enumerate(moves):
         for _ in move(step):
             _tick(devices)
-            if step == MOVES[1]:
+            if index == 1:
                 tipping.append(_imu_row(devices))
         still = []
         for _ in range(math.ceil(_SAMPLE_TIME / devices.rig.robot.period)):
             _tick(devices)
             still.append(_imu_row(devices))
         angles.append([reading.position for reading in devices.motor_readings])
-        if step in MOVES[:2]:
+        if index < 2:
             tipping += still
             ups.append(_find_up(devices.imu_reading, np.median(still, axis=0)[4:], findings))
     if _judge_mounting(devices.rig, ups[0], ups[1], findings) and devices.imu_reading.orientation is None:
         rows = np.array(tipping)
         findings.problems += filter(None, [gyro_problem(rows[:, 0], rows[:, 1:4], rows[:, 4:])])
-    for joint, index in enumerate(_MOVE_OF):
-        _judge_motor(devices.rig, joint, np.array(angles[index - 1]), np.array(angles[index]), findings)
+    for joint, trial in enumerate(trials):
+        _judge_motor(devices.rig, joint, trial, np.array(angles[trial.last - 1 : trial.last + 1]), findings)
 
 
 def _imu_row(devices: Devices) -> tuple[float, ...]:
@@ -175,19 +152,18 @@ def _judge_mounting(rig: Rig, upright: Array, tipped: Array, findings: Findings)
     return True
 
 
-def _judge_motor(rig: Rig, joint: int, before: Array, after: Array, findings: Findings) -> None:
-    name, entry, robot = JOINTS[joint], rig.entries[joint], rig.robot
-    moved = (after - before) / [other.gear_ratio for other in rig.entries]
-    # A leg moves to its hip's limits, unless another joint's end the stroke first.
-    stops = robot.hip_limits[joint % 2], robot.stroke[joint % 2, [0, -1], 1]
-    folded, stretched = min(stops, key=lambda ends: abs(np.ptp(ends) - abs(moved[joint])))
-    expected = stretched - folded if joint < 2 else math.tau * robot.model.sense[WHEELS[joint % 2]]
+def _judge_motor(rig: Rig, joint: int, trial: Trial, readings: Array, findings: Findings) -> None:
+    """`readings` has a row for each of the trial's two moves, with the angle that each motor reports."""
+    name, entry, leeway = rig.names[joint], rig.entries[joint], _BY_EYE if trial.by_eye else 1.0
+    moved = (readings[1] - readings[0]) / [other.gear_ratio for other in rig.entries]
+    ends = np.array(min(trial.ends, key=lambda pair: abs(np.ptp(pair) - abs(moved[joint]))))
+    expected = ends[1] - ends[0]
     share = moved[joint] / expected
-    if abs(abs(share) - 1.0) > _TRAVEL_TOLERANCE:
+    if abs(abs(share) - 1.0) > leeway * _TRAVEL_TOLERANCE:
         other = int(np.argmax(np.abs(moved)))
         swapped = other != joint and abs(share) < 0.3 and abs(moved[other]) > 0.5 * abs(expected)
         findings.problems.append(
-            f"motors.{name}.id: {JOINTS[other]} moved in its place. Are their ids swapped?"
+            f"motors.{name}.id: {rig.names[other]} moved in its place. Are their ids swapped?"
             if swapped
             else f"motors.{name}.gear_ratio: the joint moved by {abs(moved[joint]):.2f} rad, not {abs(expected):.2f}. "
             f"If the move was whole, the ratio is about {abs(share) * entry.gear_ratio:.2g}."
@@ -195,10 +171,11 @@ def _judge_motor(rig: Rig, joint: int, before: Array, after: Array, findings: Fi
         return
     found: dict[str, float] = {"sign": 1 if share > 0.0 else -1}
     changed = found["sign"] != entry.sign
-    if joint < 2:  # The middle of the stroke, so that soft end stops cancel.
-        middle = 0.5 * (before[joint] + after[joint] - found["sign"] * entry.gear_ratio * (folded + stretched))
-        found["zero"] = round(float(middle), 4)
-        changed = changed or entry.zero is None or abs(middle - entry.zero) > _ZERO_TOLERANCE * entry.gear_ratio
+    if joint < len(rig.entries) - 2:
+        zeros = readings[:, joint] - found["sign"] * entry.gear_ratio * ends
+        zero = float(zeros[0] if trial.by_eye else zeros.mean())  # In the mean, soft end stops cancel.
+        found["zero"] = round(zero, 4)
+        changed = changed or entry.zero is None or abs(zero - entry.zero) > leeway * _ZERO_TOLERANCE * entry.gear_ratio
     if rig.file.emulator:  # What it was not told, it takes from the rig or makes up. That must not be saved as found.
         told = {fold(motor): wiring for motor, wiring in rig.file.emulator.wiring.items()}.get(fold(name))
         if made_up := [key for key in found if getattr(entry, key) is None and getattr(told, key, None) is None]:

@@ -58,7 +58,12 @@ class Terminal:
         """Rewrites the status line with the pitch, the roll and the motors' angles."""
         if sys.stderr.isatty() and time.monotonic() > self._status_at + _STATUS_PERIOD:
             self._status_at = time.monotonic()
-            self.say("rad: pitch {:+.2f} roll {:+.2f} hips {:+.2f} {:+.2f} wheels {:+.1f} {:+.1f} ".format(*angles), "")
+            pitch, roll, *legs, left, right = angles
+            shown = " ".join(f"{angle:+.2f}" for angle in legs)
+            line = f"rad: pitch {pitch:+.2f} roll {roll:+.2f} legs {shown} wheels {left:+.1f} {right:+.1f} "
+            with contextlib.suppress(OSError):
+                columns = os.get_terminal_size(sys.stderr.fileno()).columns or 80
+                self.say(line[: columns - 1], "")  # A line that wraps cannot be rewritten.
 
 
 def serve(line: Line, typed: bool, page_arguments: tuple[Any, ...] | None) -> None:

@@ -1,7 +1,6 @@
 """The simulated robot behind emulated devices, wired as a rig says."""
 
 import dataclasses
-import math
 from typing import Any
 
 import numpy as np
@@ -10,27 +9,22 @@ from pydrake.systems.framework import DiagramBuilder
 from pydrake.systems.primitives import Adder
 
 from ascento_drake.deploy.braking import Braking
+from ascento_drake.deploy.journey import Journey
 from ascento_drake.drivers.emulated import EMULATED_BUSES, EMULATED_IMUS
 from ascento_drake.drivers.emulated.device import check_failure
 from ascento_drake.drivers.registry import find_imu_driver, find_motor_driver
 from ascento_drake.drivers.rig import Rig, at, check_sign, refit
-from ascento_drake.drivers.rig_file import JOINTS, Emulation, Event, TrueWiring
-from ascento_drake.dynamics.four_bar import MOTOR_JOINTS
+from ascento_drake.drivers.rig_file import Emulation, Event, TrueWiring
 from ascento_drake.dynamics.model import GRAVITY
 from ascento_drake.dynamics.sizes import Q_JOINTS, U_JOINTS
 from ascento_drake.files.schema import Place, choose
-from ascento_drake.jit.layouts import fields
 from ascento_drake.jit.records import Array, span
 from ascento_drake.plant import staging
 from ascento_drake.plant.actuation import push_force
-from ascento_drake.signals import MEASUREMENT, TRUTH, Truth
+from ascento_drake.signals import Truth
 from ascento_drake.systems.block import Padding, pin_blocks
 from ascento_drake.systems.plant import ConstrainedPlant, SimulatedMotors, SimulatedSensors
 
-_Q, _U = span(TRUTH, "q"), span(TRUTH, "u")
-_MOTOR_Q, _MOTOR_U = _Q.start + Q_JOINTS + np.array(MOTOR_JOINTS), _U.start + U_JOINTS + np.array(MOTOR_JOINTS)
-_SENSED = [span(MEASUREMENT, name) for name in ("orientation", "angular_velocity", "linear_acceleration")]
-_POSITIONS, _VELOCITIES = span(MEASUREMENT, "motor_positions"), span(MEASUREMENT, "motor_velocities")
 _LIFT_SPEED, _LIFT_TIME, _GRIP = 1.0, 1.0, 20.0  # Standing heights per second, s, and the hands' stiffness in rad/s.
 
 
@@ -43,24 +37,34 @@ class Emulator:
         if settings.world.plant != "constrained":
             raise (place / "world.plant").error("the emulator has only the constrained plant. Remove this key.")
         self.robot = refit(rig.robot, rpy=settings.imu_rpy)
+        self._names = rig.names
+        self._locate_fields()
         self._build_robot()
         self._build_devices(rig, place)
-        for index, event in enumerate(settings.events):
-            self._check(event, place / "events" / index)
-        self._events = sorted(settings.events, key=lambda event: event.time)
-        self.torques = [0.0] * 4  # That the motors drive, at the joints.
-        self.braking, self._damping = Braking(self.robot), np.zeros(4)
+        events = [self._checked(event, place / "events" / index) for index, event in enumerate(settings.events)]
+        self._events = sorted(events, key=lambda event: event.time)
+        self.torques = [0.0] * len(rig.names)  # That the motors drive, at the joints.
+        self.braking, self._damping = Braking(self.robot), np.zeros(len(rig.names))
         self._held_at: Array | None = None
         self.time, self._ticks = 0.0, 0
         self._on_at: float | None = None
         self.limp_since: float | None = 0.0
         self._lifted: tuple[float, Array] | None = None
-        self._distance = self._turned = self._max_tilt = 0.0
+        self._journey = Journey(self.robot.period)
+
+    def _locate_fields(self) -> None:
+        """Where things lie in the vectors of the truth and of the measurement."""
+        truth, sensed = self.robot.layout("truth"), self.robot.layout("measurement")
+        self._time, self._q, self._u = (span(truth, name) for name in ("time", "q", "u"))
+        joints = self.robot.model.motor_joint
+        self._motor_q, self._motor_u = self._q.start + Q_JOINTS + joints, self._u.start + U_JOINTS + joints
+        self._imu_parts = [span(sensed, name) for name in ("orientation", "angular_velocity", "linear_acceleration")]
+        self._positions, self._velocities = span(sensed, "motor_positions"), span(sensed, "motor_velocities")
 
     def _build_robot(self) -> None:
         robot, world, builder = self.robot, self.settings.world, DiagramBuilder()
         plant, sensors = ConstrainedPlant(robot, world), SimulatedSensors(robot, world)
-        motors, total = SimulatedMotors(robot, world), Adder(2, 4)
+        motors, total = SimulatedMotors(robot, world), Adder(2, len(robot.motors))
         for system in (motors, total, plant, sensors):
             builder.AddSystem(system)
         for reader in (motors, sensors):
@@ -78,13 +82,13 @@ class Emulator:
         self._pose = self.truth.copy()
         self._padding = Padding(Truth, robot)
         self._pushes = np.array([robot.period]), staging.push_table(world)
-        push_force(*self._pushes, self._pose, np.empty(0), np.empty(0), np.empty(3))  # Compiles it.
+        push_force(*self._pushes, self._padding.pad(self._pose), np.empty(3))  # Compiles it.
         self._sense()
 
     def _build_devices(self, rig: Rig, place: Place) -> None:
-        true = {choose(name, JOINTS, place / "wiring", "motor"): w for name, w in self.settings.wiring.items()}
+        true = {choose(name, rig.names, place / "wiring", "motor"): w for name, w in self.settings.wiring.items()}
         true_motors, self._wiring = [], []
-        for name, entry, assumed in zip(JOINTS, rig.entries, rig.wiring, strict=True):
+        for name, entry, assumed in zip(rig.names, rig.entries, rig.wiring, strict=True):
             given = {k: v for k, v in dataclasses.asdict(true.get(name, TrueWiring())).items() if v is not None}
             check_sign(given.get("sign"), place / "wiring" / name)
             true_motors.append({key: given.pop(key, getattr(entry, key)) for key in ("id", "model")})
@@ -101,15 +105,18 @@ class Emulator:
         self.connections = {f"buses.{name}": bus.connection for name, (bus, _) in self.buses.items()}
         self.connections["imu"] = self.imu.connection
 
-    def _check(self, event: Event, place: Place) -> None:
+    def _checked(self, event: Event, place: Place) -> Event:
+        name = choose(event.device, [*self._names, "imu", "robot"], place / "device", "device")
+        event = dataclasses.replace(event, device=name)
         if event.device != "robot":
             device = self.imu if event.device == "imu" else self._motor(event.device)[0]
             at(place / "failure", lambda: check_failure(event.failure, device.possible_failures))
         elif event.failure != "lift":
-            raise place.error(f"'{event.failure}' needs a 'device': one of {', '.join(JOINTS)} or imu.")
+            raise place.error(f"'{event.failure}' needs a 'device': one of {', '.join(self._names)} or imu.")
+        return event
 
     def _motor(self, name: str) -> tuple[Any, int]:
-        joint = JOINTS.index(name)
+        joint = self._names.index(name)
         return next((bus, joints.index(joint)) for bus, joints in self.buses.values() if joint in joints)
 
     @property
@@ -124,14 +131,14 @@ class Emulator:
         self.time, sensed = time, self._sensed
         while self._events and self._on_at is not None and self._on_at + self._events[0].time <= time + 1e-9:
             self._begin(self._events.pop(0))
-        angles = [zero + factor * q for (zero, factor), q in zip(self._wiring, sensed[_POSITIONS], strict=True)]
-        rates = [factor * u for (_, factor), u in zip(self._wiring, sensed[_VELOCITIES], strict=True)]
+        angles = [zero + factor * q for (zero, factor), q in zip(self._wiring, sensed[self._positions], strict=True)]
+        rates = [factor * u for (_, factor), u in zip(self._wiring, sensed[self._velocities], strict=True)]
         for bus, joints in self.buses.values():
             bus.update(time, [angles[j] for j in joints], [rates[j] for j in joints])
             for joint, motor in zip(joints, bus.motors, strict=True):
                 factor = self._wiring[joint][1]
                 self.torques[joint], self._damping[joint] = factor * motor.torque(), factor**2 * motor.damping()
-        self.imu.update(time, *(sensed[part] for part in _SENSED))
+        self.imu.update(time, *(sensed[part] for part in self._imu_parts))
         if any(self.torques):
             self._on_at, self.limp_since = time if self._on_at is None else self._on_at, None
         elif self.limp_since is None:
@@ -143,7 +150,7 @@ class Emulator:
 
     def report(self) -> dict[str, Any]:
         """What the robot really did while its motors were on."""
-        return {"distance": self._distance, "turned": self._turned, "max_tilt": self._max_tilt}
+        return self._journey.report()
 
     def close(self) -> None:
         for device in (*(bus for bus, _ in self.buses.values()), self.imu):
@@ -151,7 +158,7 @@ class Emulator:
 
     def _begin(self, event: Event) -> None:
         if event.device == "robot":
-            self._lifted = self.time, self.truth[_Q][:3].copy()
+            self._lifted = self.time, self.truth[self._q][:3].copy()
         elif event.device == "imu":
             self.imu.inject(event.failure)
         else:
@@ -160,25 +167,23 @@ class Emulator:
 
     def _step(self) -> None:
         period = self.robot.period
-        self.braking.step(self._damping, self.truth[_MOTOR_U])
+        self.braking.step(self._damping, self.truth[self._motor_u])
         for fixed, value in zip(self._inputs, (self.torques, self.braking.torques, self._force()), strict=True):
             fixed.GetMutableData().get_mutable_value().set_value(value)
         self._ticks += 1
         self._simulator.AdvanceTo(self._ticks * period)
         on_for = -1.0 if self._on_at is None else self._ticks * period - self._on_at
         if on_for < self.robot.control.safety.start_time:
-            fields(self._pose, TRUTH).time = max(on_for, 0.0)
+            self._pose[self._time] = max(on_for, 0.0)
             if self._held_at is not None:
-                before = self._pose[_MOTOR_Q]
-                self._pose[_U][3:6] = _turn_between(self._pose[_Q][3:7], self._held_at[3:7]) / period
-                self._pose[_Q] = self._held_at
-                self._pose[_MOTOR_U] = (self._pose[_MOTOR_Q] - before) / period
+                before = self._pose[self._motor_q]
+                self._pose[self._u][3:6] = turn_between(self._pose[self._q][3:7], self._held_at[3:7]) / period
+                self._pose[self._q] = self._held_at
+                self._pose[self._motor_u] = (self._pose[self._motor_q] - before) / period
             self._plant.SetDiscreteState(self._pose)
         elif self.limp_since is None:
-            q, u = self.truth[_Q].tolist(), self.truth[_U].tolist()
-            self._distance += period * math.hypot(u[0], u[1])
-            self._turned += period * u[5]
-            self._max_tilt = max(self._max_tilt, 2.0 * math.asin(min(math.hypot(q[4], q[5]), 1.0)))
+            q, u = self.truth[self._q].tolist(), self.truth[self._u].tolist()
+            self._journey.add(q[3:7], u[:3], u[3:6])
         self._sense()
 
     def _sense(self) -> None:
@@ -192,13 +197,13 @@ class Emulator:
         if self._lifted is not None:
             since, start = self._lifted
             rise = _LIFT_SPEED * self.robot.standing_height * min(self.time - since, _LIFT_TIME)
-            error = np.add(start, (0.0, 0.0, rise)) - truth[_Q][:3]
-            force += self.robot.mass * _GRIP * (_GRIP * error - 1.5 * truth[_U][:3])
+            error = np.add(start, (0.0, 0.0, rise)) - truth[self._q][:3]
+            force += self.robot.mass * _GRIP * (_GRIP * error - 1.5 * truth[self._u][:3])
             force[2] += self.robot.mass * GRAVITY * min((self.time - since) / 0.2, 1.0)
         return force
 
 
-def _turn_between(before: Array, after: Array) -> Array:
+def turn_between(before: Array, after: Array) -> Array:
     """The rotation vector, in world axes, between two unit quaternions that are close to each other."""
     return 2.0 * (before[0] * after[1:] - after[0] * before[1:] + np.cross(before[1:], after[1:]))
 

@@ -30,7 +30,7 @@ from ascento_drake.faults import Fault
 from ascento_drake.jit.layouts import table
 from ascento_drake.jit.records import Array, size, span
 from ascento_drake.scenarios.scenario import Scenario
-from ascento_drake.signals import COMMAND, ESTIMATE, MEASUREMENT, REFERENCE, SIGNALS, STATUS
+from ascento_drake.signals import SIGNALS
 from ascento_drake.simulation.simulation import build_closed_loop
 from ascento_drake.systems.block import pin_blocks
 from ascento_drake.systems.commands import CommandPoller
@@ -39,9 +39,6 @@ from ascento_drake.viewing.verdicts import Verdicts
 
 _SITTING_TIME = 15.0  # s that sitting down at the end may take.
 _FRAME_PERIOD = 0.04  # s between two pictures.
-_FAULT, _ENABLED = span(STATUS, "fault").start, span(STATUS, "enabled").start
-_PHASE, _Q = span(REFERENCE, "phase").start, span(ESTIMATE, "q")
-_VERDICTS = {word: (span(COMMAND, word).start, span(REFERENCE, word).start) for word in ("jump", "stand")}
 _EXPLANATIONS = {
     Fault.EMERGENCY_STOP: "the emergency stop was given. In the terminal, any line but arm, sit or stand is one.",
     Fault.FALL: "the robot tilted past control.safety.fall_angle, or could not get up.",
@@ -49,7 +46,7 @@ _EXPLANATIONS = {
     Fault.SOLVER: "the whole-body solver failed too often in a row.",
     Fault.NOT_FINITE: "a reading, a command or a torque was not a finite number.",
     Fault.LIFTED: "something other than the wheels carried the robot.",
-    Fault.HIP_RANGE: "a hip read an angle that its leg cannot have. Find its zero again with `ascento check`.",
+    Fault.HIP_RANGE: "a leg's motors read angles that it cannot have. Find their zeros again with `ascento check`.",
 }
 
 
@@ -175,31 +172,34 @@ class ControlLoop:
     def _tick_until(self, duration: float) -> None:
         devices, period = self.hardware.devices, self._rig.robot.period
         self._simulator.Initialize()
-        last_tick, verdicts = math.inf, Verdicts(self.operator.say)
+        last_tick, verdicts, layout = math.inf, Verdicts(self.operator.say), self._rig.robot.layout
+        fault_at, enabled_at = (span(layout("status"), name).start for name in ("fault", "enabled"))
+        phase_at, q_at = span(layout("reference"), "phase").start, span(layout("estimate"), "q")
+        words = {w: [span(layout(signal), w).start for signal in ("command", "reference")] for w in ("jump", "stand")}
         while self._ticks < last_tick:
             values = {name: evaluate(self._context).value() for name, evaluate in self._ports.items()}
-            status, q = values["status"].tolist(), values["estimate"][_Q].tolist()
+            status, q = values["status"].tolist(), values["estimate"][q_at].tolist()
             if not devices.fault:
                 self._recent.append(values["measurement"].copy())
             if self.playback:
                 self.playback.watch(values)
                 if self.playback.finished and math.isinf(duration):
                     duration = self.hardware.ticker.time
-            if status[_FAULT]:
-                devices.trip(fault := Fault(int(status[_FAULT])), _EXPLANATIONS.get(fault, ""))
+            if status[fault_at]:
+                devices.trip(fault := Fault(int(status[fault_at])), _EXPLANATIONS.get(fault, ""))
             if self._request and not self._read_only:
                 devices.trip(*self._request)
             if devices.fault:  # The motors are off. The log goes on until the status, which lags, has the cause.
-                last_tick = min(last_tick, self._ticks + (1 if status[_FAULT] else 3))
-            elif self._request or self._is_over(duration, values["reference"][_PHASE]):
+                last_tick = min(last_tick, self._ticks + (1 if status[fault_at] else 3))
+            elif self._request or self._is_over(duration, values["reference"][phase_at]):
                 break
-            for word, (asked, verdict) in _VERDICTS.items():
+            for word, (asked, verdict) in words.items():
                 verdicts(word, values["command"][asked], values["reference"][verdict])
             if self.log:
                 self.log.add(np.concatenate(list(values.values())))
             self._ticks += 1
             self._simulator.AdvanceTo(self._ticks * period)
-            self._inform(bool(status[_ENABLED]), q)
+            self._inform(bool(status[enabled_at]), q)
 
     def _is_over(self, duration: float, phase: float) -> bool:
         """A robot that is standing sits down first, if it can."""
@@ -245,7 +245,8 @@ class ControlLoop:
 
     def _summary(self) -> dict[str, Any]:
         devices, ticker = self.hardware.devices, self.hardware.ticker
-        recent = table(np.reshape(self._recent, (-1, size(MEASUREMENT))), MEASUREMENT)
+        layout = self._rig.robot.layout("measurement")
+        recent = table(np.reshape(self._recent, (-1, size(layout))), layout)
         diagnosis = diagnose(recent, self._rig.robot.period) if devices.fault in _EXPLANATIONS else None
         summary = {
             "fault": devices.fault.name.lower() if devices.fault else None,

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ascento_drake.deploy.calibration import Move, Mover
-from ascento_drake.dynamics.four_bar import HIP_JOINTS, WHEEL_JOINTS, WHEELS
+from ascento_drake.deploy.calibration import Mover
+from ascento_drake.deploy.moves import Move
 from ascento_drake.dynamics.sizes import Q_JOINTS
 from ascento_drake.errors import InputError
 from ascento_drake.jit.records import Array
@@ -34,13 +34,12 @@ def user(say: Callable[[str], None]) -> Mover:
     return move
 
 
-def pose_after(robot: Robot, step: Move) -> Array:
+def pose_after(robot: Robot, before: Array, step: Move) -> Array:
     """q, as far as the sensors can tell."""
-    q = robot.standing_pose()
+    q = before.copy()
     q[3:Q_JOINTS] = math.cos(step.pitch / 2), 0.0, math.sin(step.pitch / 2), 0.0
-    for side in range(2):
-        q[Q_JOINTS + HIP_JOINTS[side]] = robot.stroke[side, step.stretched[side], 1]
-        q[Q_JOINTS + WHEEL_JOINTS[side]] = math.tau * step.turns[side] * robot.model.sense[WHEELS[side]]
+    if step.motor is not None:
+        q[Q_JOINTS + robot.model.motor_joint[step.motor]] = step.angle
     return q
 
 
@@ -50,7 +49,7 @@ def emulated_hands(robot: Robot, emulator: Any, say: Callable[[str], None]) -> M
 
     def move(step: Move) -> Iterator[None]:
         say(f"{step.request} (The emulator does it.)")
-        goal = pose_after(robot, step)
+        goal = pose_after(robot, q, step)
         for between in np.linspace(q, goal, math.ceil(_MOVE_TIME / robot.period) + 1):
             q[:] = between
             q[3:Q_JOINTS] /= np.linalg.norm(q[3:Q_JOINTS])

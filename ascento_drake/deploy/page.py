@@ -14,7 +14,6 @@ from ascento_drake.drivers.rig import make_rig
 from ascento_drake.drivers.rig_file import RigFile
 from ascento_drake.errors import AscentoError
 from ascento_drake.jit.layouts import pack
-from ascento_drake.signals import TRUTH
 from ascento_drake.viewing import teleop
 from ascento_drake.viewing.viewer import build_viewer
 
@@ -84,7 +83,7 @@ class Page:
     def draw(self, q: list[float]) -> None:
         if np.isfinite(q).all():
             q[2] = min(max(q[2], 0.0), 3.0 * self._robot.standing_height)  # In the air, the estimate drifts.
-            self._viewer.get_input_port().FixValue(self._context, pack(TRUTH, q=q))
+            self._viewer.get_input_port().FixValue(self._context, pack(self._robot.layout("truth"), q=q))
             self._viewer.ForcedPublish(self._context)
 
     def messages(self, say: Callable[[str], None]) -> list[Any]:

@@ -11,12 +11,9 @@ from ascento_drake.deploy.commands import OperatorLink, merge, play
 from ascento_drake.jit.records import Array, span
 from ascento_drake.robot.robot import Robot
 from ascento_drake.scenarios.scenario import Scenario, check_scenario, load_scenario
-from ascento_drake.signals import ESTIMATE, REFERENCE, STATUS
 
 _STEADY_TIME, _LONGEST_HALT = 1.0, 5.0  # s
 _STEADY_SPEED, _STEADY_RATE = 0.2, 1.0  # m/s and rad/s of the base. A real robot sways.
-_ENABLED, _RAMP = span(STATUS, "enabled").start, span(STATUS, "ramp").start
-_PHASE, _U = span(REFERENCE, "phase").start, span(ESTIMATE, "u").start
 
 
 class Playback:
@@ -28,12 +25,14 @@ class Playback:
         self.started_at: float | None = None  # s of the run
         self.finished = self.taken_over = False
         self._was_up, self._steady_for, self._period = False, 0.0, robot.period
+        watched = ("status", "enabled"), ("status", "ramp"), ("reference", "phase"), ("estimate", "u")
+        self._watched = [(signal, span(robot.layout(signal), name)) for signal, name in watched]
 
     def watch(self, signals: Mapping[str, Array]) -> None:
         """Takes the controller's signals of one tick."""
-        status, u = signals["status"], signals["estimate"][_U : _U + 6].tolist()
-        up = bool(status[_ENABLED]) and status[_RAMP] >= 1.0 and signals["reference"][_PHASE] == Phase.BALANCING
-        steady = up and math.hypot(*u[:3]) < _STEADY_SPEED and math.hypot(*u[3:]) < _STEADY_RATE
+        (enabled,), (ramp,), (phase,), u = (signals[signal][where].tolist() for signal, where in self._watched)
+        up = bool(enabled) and ramp >= 1.0 and phase == Phase.BALANCING
+        steady = up and math.hypot(*u[:3]) < _STEADY_SPEED and math.hypot(*u[3:6]) < _STEADY_RATE
         self._was_up, self._steady_for = self._was_up or up, self._steady_for + self._period if steady else 0.0
 
     def command(self, time: float, wish: Command, operator: OperatorLink) -> Command:

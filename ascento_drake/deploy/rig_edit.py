@@ -5,7 +5,7 @@ import os
 import re
 import shutil
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -27,7 +27,9 @@ def save_motors(path: Path, changes: Mapping[str, Mapping[str, float]]) -> None:
         for motor, values in changes.items():
             for key, value in values.items():
                 text = _set(text, motor, key, str(value))
-                wanted = assign(wanted, f"motors.{motor}.{key}", str(value), Place(path))
+                motors = wanted[_spelling(wanted, "motors")]  # Not by a dotted key: a joint's name may have a dot.
+                name = _spelling(motors, motor)
+                motors[name] = assign(motors[name], key, str(value), Place(path))
         faithful = parse_yaml(parsable(text), path) == wanted
     except (InputError, YAMLError, LookupError):
         faithful = False
@@ -36,8 +38,13 @@ def save_motors(path: Path, changes: Mapping[str, Mapping[str, float]]) -> None:
     _replace(path, encoding.encode(text))
 
 
+def _spelling(keys: Collection[str], name: str) -> str:
+    return name if name in keys else {fold(key): key for key in keys}[fold(name)]
+
+
 def _entry(mapping: Any, name: str) -> tuple[Any, Any]:
-    return {fold(key.value): (key, value) for key, value in mapping.value}[fold(name)]
+    entries = {key.value: (key, value) for key, value in mapping.value}
+    return entries[_spelling(entries, name)]
 
 
 def _set(text: str, motor: str, key: str, value: str) -> str:

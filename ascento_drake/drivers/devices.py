@@ -9,7 +9,6 @@ from ascento_drake.drivers.errors import DeviceError, LostError, SilentError
 from ascento_drake.drivers.imu import Imu, ImuReading
 from ascento_drake.drivers.motors import MotorBus, MotorReading
 from ascento_drake.drivers.rig import Rig
-from ascento_drake.drivers.rig_file import JOINTS
 from ascento_drake.drivers.velocity_check import VelocityCheck
 from ascento_drake.faults import Fault
 
@@ -39,9 +38,9 @@ class Devices:
         }
         for bus, other in itertools.permutations(self.buses, 2):
             bus.note_neighbour(other)
-        self.imu = rig.make_imu(clock, connections.get("imu", {}))
+        self.imu = rig.make_imu(clock, connections.get("imu", {}), self.buses)
         self._all: list[MotorBus | Imu] = [*self.buses, self.imu]
-        self.motor_readings, self.imu_reading = [MotorReading()] * 4, ImuReading()
+        self.motor_readings, self.imu_reading = [MotorReading()] * len(rig.names), ImuReading()
         self.fault, self.detail, self.enabled = Fault.NONE, "", False
         self.confirmed_off = False  # Set by `close`: whether every motor has said that it is off.
         self._wiring = [(wiring.zero, wiring.factor) for wiring in rig.wiring]
@@ -50,7 +49,7 @@ class Devices:
         # Counted in ticks, so that a late loop does not blame a device. One lost frame can cost two readings.
         self._patience = max(round(rig.file.loop.timeout / self._period), 3)
         self._stall = math.inf if all(bus.has_watchdog for bus in self.buses) else max(_STALL, 4 * self._period)
-        self._stale = [0] * 5  # The motors, then the IMU.
+        self._stale = [0] * (len(rig.names) + 1)  # The motors, then the IMU.
         self._velocity_checks = [VelocityCheck() for _ in self.motor_readings]
         self._saturated, self._closed = 0, False
         self._sent_at = clock.now()
@@ -104,11 +103,11 @@ class Devices:
 
     def start(self) -> list[float]:
         """The first tick's `read`. It waits until every device has given a new reading."""
-        deadline, pending = self.clock.now() + _OPEN_TIME, set(range(5))
+        deadline, pending = self.clock.now() + _OPEN_TIME, set(range(len(self._stale)))
         while True:
-            self.write((0.0,) * 4)
+            self.write([0.0] * len(self.motor_readings))
             self.clock.sleep_until(self.clock.now() + self._period)
-            self._stale = [0 if self.clock.now() < deadline else self._patience] * 5
+            self._stale = [0 if self.clock.now() < deadline else self._patience] * len(self._stale)
             readings = self.read()
             pending -= {device for device in pending if not self._stale[device]}
             if not pending or self.fault:
@@ -135,7 +134,7 @@ class Devices:
         return [(reading.position - zero) / factor for reading, (zero, factor) in wired]
 
     def write(self, torques: Sequence[float]) -> None:
-        """Commands the joints' torques. Four exact zeros turn the motors off, and anything else turns them on."""
+        """Commands the joints' torques. The motors go off if all are exactly zero, and otherwise on."""
         wanted = any(torques) and not self._read_only
         if wanted and not self.fault:
             self._check_before_driving(torques)
@@ -158,7 +157,7 @@ class Devices:
             self.trip(Fault.NOT_FINITE, f"the torques were {list(torques)}.")
         if self.enabled and (pause := self.clock.now() - self._sent_at) > self._stall:
             self.trip(Fault.WATCHDOG, f"the loop stood still for {1e3 * pause:.0f} ms.")
-        for name, angle, (low, high) in zip(JOINTS, self.positions(), self._possible, strict=False):
+        for name, angle, (low, high) in zip(self.rig.names, self.positions(), self._possible, strict=False):
             if not (angle - low) % math.tau <= high - low:
                 self.trip(
                     Fault.HIP_RANGE,
@@ -180,33 +179,34 @@ class Devices:
             bus.stop()
 
     def _judge(self) -> None:
-        imu, motors = self.imu_reading, self.motor_readings
+        imu, motors, names = self.imu_reading, self.motor_readings, self.rig.names
         fresh = [*(reading.fresh for reading in motors), imu.fresh]
         self._stale = [0 if new else ticks + 1 for new, ticks in zip(fresh, self._stale, strict=True)]
         for joint, reading in enumerate(motors):
             # The watchdog's fault of an earlier run stays in some motors until they are turned on again.
             if reading.fault and (self.enabled or reading.fault != "watchdog"):
                 fault = _MOTOR_FAULTS.get(reading.fault, Fault.MOTOR_FAULT)
-                self.trip(fault, f"{JOINTS[joint]}: reports the fault '{reading.fault}'.")
+                self.trip(fault, f"{names[joint]}: reports the fault '{reading.fault}'.")
             elif self._stale[joint] >= self._patience:
                 (bus,) = (bus for bus, joints in self.buses.items() if joint in joints)
                 mend = bus.explain_silence() or "Check its power, its cable and the round trip of its bus."
-                self.trip(Fault.SILENT_MOTOR, f"{JOINTS[joint]}: has stopped answering in time. {mend}")
+                self.trip(Fault.SILENT_MOTOR, f"{names[joint]}: has stopped answering in time. {mend}")
             elif reading.fresh:
                 self._check_velocity(joint, reading)
         if imu.fault:
             self.trip(_IMU_FAULTS.get(imu.fault, Fault.IMU_FAULT), f"imu: has the fault '{imu.fault}'.")
-        elif self._stale[4] >= self._patience:
+        elif self._stale[-1] >= self._patience:
             self.trip(Fault.SILENT_IMU, "imu: has stopped sending. Check its power, its cable and its rate.")
         # The supervisor cannot see a wheel pass its threshold if the motor's frames saturate below that.
-        self._saturated = self._saturated + 1 if self.enabled and (motors[2].saturated or motors[3].saturated) else 0
+        self._saturated = self._saturated + 1 if self.enabled and (motors[-2].saturated or motors[-1].saturated) else 0
         if self._saturated >= 3:
             self.trip(Fault.RUNAWAY, "a wheel turns faster than its motor can report.")
 
     def _check_velocity(self, joint: int, reading: MotorReading) -> None:
         if (ratio := self._velocity_checks[joint].add(self._sent_at, reading.position, reading.velocity)) is not None:
+            name = self.rig.names[joint]
             self.trip(
                 Fault.MOTOR_FAULT,
-                f"{JOINTS[joint]}: its velocity reads {ratio:.2f} times the rate at which its position changes. Its "
-                f"firmware has another range: correct motors.{JOINTS[joint]}.model, or the velocity_range of its bus.",
+                f"{name}: its velocity reads {ratio:.2f} times the rate at which its position changes. Its "
+                f"firmware has another range: correct motors.{name}.model, or the velocity_range of its bus.",
             )

@@ -2,9 +2,11 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import Any, ClassVar, NamedTuple
 
 from ascento_drake.drivers.clock import Clock, WallClock
+from ascento_drake.drivers.motors import MotorBus
 
 
 class ImuReading(NamedTuple):
@@ -33,6 +35,9 @@ class Imu(ABC):
         self.name = name
         self.options = options
         self.clock = clock or WallClock()
+
+    def note_buses(self, buses: Sequence[MotorBus]) -> None:  # noqa: B027
+        """Tells this IMU of the robot's buses, one of which may carry its samples. They are opened before it."""
 
     @abstractmethod
     def open(self, deadline: float) -> None:

@@ -2,7 +2,7 @@
 
 import dataclasses
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
@@ -10,9 +10,10 @@ from typing import Any, TypeVar
 from ascento_drake.description.settings import overlay
 from ascento_drake.drivers.clock import Clock
 from ascento_drake.drivers.imu import Imu
+from ascento_drake.drivers.motor_names import motor_keys
 from ascento_drake.drivers.motors import Motor, MotorBus
 from ascento_drake.drivers.registry import find_imu_driver, find_motor_driver
-from ascento_drake.drivers.rig_file import JOINTS, MotorEntry, RigFile
+from ascento_drake.drivers.rig_file import MotorEntry, RigFile
 from ascento_drake.errors import InputError
 from ascento_drake.files.kinds import read_file
 from ascento_drake.files.schema import Place, assign_all, build, choose, plain
@@ -46,7 +47,8 @@ class Rig:
     # Internal from here on.
     path: Path
     file: RigFile
-    entries: tuple[MotorEntry, ...]  # In the order of JOINTS.
+    entries: tuple[MotorEntry, ...]  # In the order of `robot.motors`,
+    names: tuple[str, ...]  # and what the file calls them.
 
     @property
     def wiring(self) -> list[Wiring]:
@@ -61,24 +63,28 @@ class Rig:
         driver = at(place / "driver", lambda: find_motor_driver(entry.driver))
         options = _options(driver, entry.options, connection, place)
         motors = [
-            Motor(JOINTS[j], e.id, float(limits[j]) / e.gear_ratio, e.model)
+            Motor(self.names[j], e.id, float(limits[j]) / e.gear_ratio, e.model)
             for j, e in enumerate(self.entries)
             if e.bus == name
         ]
         return at(place, lambda: driver(name, options, motors, clock))
 
-    def make_imu(self, clock: Clock | None = None, connection: Mapping[str, str] = {}) -> Imu:
+    def make_imu(
+        self, clock: Clock | None = None, connection: Mapping[str, str] = {}, buses: Iterable[MotorBus] = ()
+    ) -> Imu:
         place = Place(self.path, "imu")
         driver = at(place / "driver", lambda: find_imu_driver(self.file.imu.driver))
         options = _options(driver, self.file.imu.options, connection, place)
-        return at(place, lambda: driver("imu", options, clock))
+        imu = at(place, lambda: driver("imu", options, clock))
+        at(place / "driver", lambda: imu.note_buses(list(buses)))
+        return imu
 
     def check_may_move(self) -> None:
         """Raises `InputError` if the motors must not come on with this rig."""
         for joint, entry in enumerate(self.entries):
-            for key in ("sign", "zero") if joint < 2 else ("sign",):
+            for key in ("sign", "zero") if joint < len(self.entries) - 2 else ("sign",):
                 if getattr(entry, key) is None:
-                    raise Place(self.path, f"motors.{JOINTS[joint]}.{key}").error(
+                    raise Place(self.path, f"motors.{self.names[joint]}.{key}").error(
                         f"is not known yet. Run `ascento check {self.path}` to find and save it."
                     )
         for bus in map(self.make_bus, self.file.buses):
@@ -96,21 +102,24 @@ def load_rig(rig: str | os.PathLike[str], settings: Mapping[str, Any] | None = N
     path = find("rig", rig)
     file = build(RigFile, read_file("rig", path), Place(path))
     if settings:
-        file = build(RigFile, assign_all(plain(file), settings, Place("--set")), Place("--set"))
+        changed = assign_all(plain(file), settings, Place("--set"))
+        for name in changed["motors"] if isinstance(changed["motors"], Mapping) else ():
+            choose(name, file.motors, Place("--set", "motors"), "motor")
+        file = build(RigFile, changed, Place("--set"))
     return make_rig(file, path)
 
 
 def make_rig(file: RigFile, path: Path) -> Rig:
     place, entries = Place(path), []
-    for name in JOINTS:
-        entry = getattr(file.motors, name)
+    robot = load_robot(at(place / "robot", lambda: find("robot", file.robot, path.parent)))
+    keys = dict(motor_keys(robot, file.motors, place / "motors"))
+    for name, key in keys.items():
+        entry = file.motors[key]
         check_sign(entry.sign, place / "motors" / name)
         bus = choose(entry.bus, file.buses, place / "motors" / name / "bus", "bus")
         entries.append(dataclasses.replace(entry, bus=bus))
-    rig = Rig(_robot(file, entries, place), path, file, tuple(entries))
-    for name in file.buses:
-        rig.make_bus(name)
-    rig.make_imu()
+    rig = Rig(_fitted(robot, file, entries, place), path, file, tuple(entries), tuple(keys))
+    rig.make_imu(buses=[rig.make_bus(name) for name in file.buses])
     return rig
 
 
@@ -143,11 +152,19 @@ def refit(robot: Robot, **changes: Any) -> Robot:
     return dataclasses.replace(make_robot(file, robot.parsed, robot.path), name=robot.name, control=robot.control)
 
 
-def _robot(file: RigFile, entries: list[MotorEntry], place: Place) -> Robot:
-    robot = load_robot(at(place / "robot", lambda: find("robot", file.robot, Path(str(place.source)).parent)))
-    limits = [min(limit, entry.max_torque or limit) for limit, entry in zip(robot.torque_limits, entries, strict=True)]
-    hips, wheels = float(min(limits[:2])), float(min(limits[2:]))
-    robot = refit(robot, rpy=file.imu.rpy, position=file.imu.position, hip_torque=hips, wheel_torque=wheels)
+def _torque_keys(robot: Robot, entries: list[MotorEntry]) -> dict[str, Any]:
+    """The changes to the robot's file that give it the rig's torque limits.
+
+    The two wheels share the lower of their limits, and so do the motors of legs that have only one.
+    """
+    own = robot.torque_limits.tolist()
+    limits = [min(limit, entry.max_torque or limit) for limit, entry in zip(own, entries, strict=True)]
+    legs = min(limits[:-2]) if robot.counts.leg_motors == 1 else tuple(limits[:-2])
+    return {} if limits == own else {robot.file.key("torque"): legs, "wheel_torque": min(limits[-2:])}
+
+
+def _fitted(robot: Robot, file: RigFile, entries: list[MotorEntry], place: Place) -> Robot:
+    robot = refit(robot, rpy=file.imu.rpy, position=file.imu.position, **_torque_keys(robot, entries))
     runaway = robot.control.safety.wheel_speed or (robot.wheel_speed and _RUNAWAY * robot.wheel_speed)
     waiting = robot.with_control(safety={"armed": False, "wheel_speed": runaway})
     control = overlay(waiting.control, file.control, place / "control")

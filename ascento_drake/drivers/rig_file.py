@@ -6,7 +6,6 @@ from typing import Annotated, Any, Literal
 from ascento_drake.files.schema import Angle, Length, NonNegative, Point, Positive, Range, Version
 from ascento_drake.scenarios.world import World
 
-JOINTS = ("left_hip", "right_hip", "left_wheel", "right_wheel")
 Rpy = tuple[Angle, Angle, Angle]
 Ratio = Annotated[float, Range(1e-3, 1e3)]
 
@@ -28,14 +27,7 @@ class MotorEntry:
     gear_ratio: Ratio = 1.0  # Reported turns per turn of the joint.
     max_torque: Positive | None = None  # N m at the joint. The robot's own limit holds as well.
     model: str = ""
-
-
-@dataclass(frozen=True)
-class MotorEntries:
-    left_hip: MotorEntry
-    right_hip: MotorEntry
-    left_wheel: MotorEntry
-    right_wheel: MotorEntry
+    known_angle: Angle | None = None  # Of the joint, in a pose from which `ascento check` is to find the zero.
 
 
 @dataclass(frozen=True)
@@ -71,7 +63,7 @@ class TrueWiring:
 class Event:
     time: NonNegative  # s after the motors came on
     failure: str  # A `Failure` of the device, or `lift`.
-    device: Literal["left_hip", "right_hip", "left_wheel", "right_wheel", "imu", "robot"] = "robot"
+    device: str = "robot"  # Or `imu`, or a motor.
 
 
 @dataclass(frozen=True)
@@ -86,6 +78,7 @@ class Cue:
     sit: bool = False
     stand: bool = False
     stop: bool = False
+    pitch: Angle = 0.0
 
 
 @dataclass(frozen=True)
@@ -103,7 +96,7 @@ class Emulation:
 class RigFile:
     robot: str
     buses: dict[str, BusEntry]
-    motors: MotorEntries
+    motors: dict[str, MotorEntry]
     imu: ImuMount
     version: Version = 1
     description: str = ""

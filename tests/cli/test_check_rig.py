@@ -9,9 +9,8 @@ import numpy as np
 import pytest
 
 from ascento_drake import load_rig
-from ascento_drake.deploy import bench, calibration, movers
+from ascento_drake.deploy import bench, movers
 from ascento_drake.drivers.can_motors import CanMotorBus
-from ascento_drake.dynamics.four_bar import HIP_JOINTS
 from ascento_drake.dynamics.sizes import Q_JOINTS
 from ascento_drake.resources import find
 from tests.rigs import RIGS, Watched, robots_made_once  # noqa: F401
@@ -142,7 +141,7 @@ def test_a_user_is_led_through_the_moves_and_asked_before_saving(ascento, emulat
                 yield next(waiting)
             keys.put("\n")
             yield from waiting
-            if step == calibration.MOVES[-1]:
+            if "RIGHT wheel" in step.request:
                 keys.put("y\n")
 
         return move
@@ -161,10 +160,10 @@ def test_the_zero_is_right_where_the_stroke_ends_before_the_stops(ascento, emula
     path.with_name("wide.yaml").write_text(f"{text}hip_range: {list(stops)}\n")
     assert np.ptp(load_rig(path).robot.model.stop[1]) < np.ptp(stops) - 0.05
 
-    def to_the_stops(robot, step):
-        q = pose_after(robot, step)
-        q[Q_JOINTS + np.array(HIP_JOINTS)] = [stops[::-1][end] for end in step.stretched]
-        return q
+    def to_the_stops(robot, before, step):
+        if step.motor in (0, 1):
+            step = step._replace(angle=stops["folded" in step.request])
+        return pose_after(robot, before, step)
 
     monkeypatch.setattr(movers, "pose_after", to_the_stops)
     status, output, error = ascento("check", path, "--json")
@@ -175,11 +174,11 @@ def test_the_zero_is_right_where_the_stroke_ends_before_the_stops(ascento, emula
 def test_a_leg_that_is_let_go_does_not_spoil_a_zero(ascento, emulators, monkeypatch):
     pose_after = movers.pose_after
 
-    def with_one_hand(robot, step):
-        q = pose_after(robot, step)
+    def with_one_hand(robot, before, step):
+        q = pose_after(robot, before, step)
         for side, name in enumerate(("LEFT leg", "RIGHT leg")):
             if name not in step.request:
-                q[Q_JOINTS + HIP_JOINTS[side]] = np.dot(robot.stroke[side, [0, -1], 1], (0.82, 0.18))
+                q[Q_JOINTS + robot.model.motor_joint[side]] = np.dot(robot.stroke[side, [0, -1], 1], (0.82, 0.18))
         return q
 
     monkeypatch.setattr(movers, "pose_after", with_one_hand)
