@@ -38,6 +38,7 @@ def stopped(tmp_path):
     return check
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize("driver", [*MOTOR_DRIVERS, "hi91"])
 def test_single_bad_frames_are_ridden_out(driver):
     kinds = [(m, f) for m in MOTORS for f in ("lost_command", "lost_frame", "corrupt_frame", "late_frame")]
