@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import importlib.util
 import os
 import socket
 import subprocess
@@ -19,13 +20,15 @@ from ascento_drake.deploy.child import Line
 from ascento_drake.deploy.emulator import Emulator
 from ascento_drake.deploy.loop import ControlLoop
 from ascento_drake.deploy.playback import Playback
+from ascento_drake.drivers.emulated import EMULATED_IMUS
 from ascento_drake.drivers.motor_names import ROLES
-from ascento_drake.drivers.registry import IMU_DRIVERS
 from ascento_drake.jit.layouts import table
 from ascento_drake.robot import load
 
 RIGS = ["emulated_moteus", "emulated_mit", "emulated_odrive", "emulated_robstride"]
 LOCK_STEP = ["--set", "emulator.timing=lock_step", "--headless"]
+_HAS_UPKIE = all(map(importlib.util.find_spec, ("upkie", "upkie_description", "pybullet")))
+needs_upkie = pytest.mark.skipif(not _HAS_UPKIE, reason="needs the extra upkie")
 
 
 _ROBOTS = {}
@@ -54,7 +57,7 @@ def rig_with(name, **settings):
 
 def rig_of(driver, **settings):
     """A rig that uses this driver, of motors or of an IMU."""
-    if driver in IMU_DRIVERS:
+    if driver in EMULATED_IMUS:
         return rig_with("emulated_mit", imu__driver=driver, **settings)
     if driver == "cubemars":
         bus = {"driver": driver, "options": {"allow_no_watchdog": True}}

@@ -15,7 +15,7 @@ def add_to(subcommands: Any) -> None:
         help="run the controller on a rig",
         description="Runs the controller on real or emulated devices. A real robot's motors stay off until you arm it.",
     )
-    emulated = names_in_help(name for name in bundled("rig") if name.startswith("emulated"))
+    emulated = names_in_help(name for name in bundled("rig") if not name.startswith("template"))
     parser.add_argument("rig", metavar="RIG", help=f"a rig file, or one of {emulated}")
     parser.add_argument("--duration", type=seconds, metavar="S", help="seconds to run (default: until stopped)")
     parser.add_argument(

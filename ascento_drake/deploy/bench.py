@@ -5,10 +5,12 @@ from collections.abc import Iterator
 from typing import Any
 
 from ascento_drake.deploy.emulator_process import EmulatorProcess
+from ascento_drake.deploy.upkie_simulator import SimulatedSpine
 from ascento_drake.drivers.clock import Clock, LockStepClock, WallClock
 from ascento_drake.drivers.devices import Devices
 from ascento_drake.drivers.rig import Rig
 from ascento_drake.drivers.ticker import Ticker
+from ascento_drake.drivers.upkie import UpkieBus
 from ascento_drake.systems.hardware import HardwareInterface
 
 
@@ -32,7 +34,11 @@ class Bench:
         clock: Clock = WallClock()
         if self.timing != "free":
             clock = LockStepClock(self.emulator.advance, self.rig.robot.period)
-        return Devices(self.rig, clock, connections, read_only)
+        devices = Devices(self.rig, clock, connections, read_only)
+        for bus in devices.buses:
+            if self.rig.file.emulator and isinstance(bus, UpkieBus):  # Its simulator has no port.
+                bus.connect = lambda: SimulatedSpine(self.emulator)
+        return devices
 
     def open(self, read_only: bool) -> HardwareInterface:
         """Opens the devices, and gives the system that reads and writes them."""

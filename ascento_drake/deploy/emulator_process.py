@@ -9,6 +9,7 @@ from typing import Any
 
 from ascento_drake.deploy.child import Child, Line
 from ascento_drake.deploy.emulator import Emulator
+from ascento_drake.deploy.upkie_simulator import UpkieSimulator
 from ascento_drake.drivers.rig import Rig, make_rig
 from ascento_drake.drivers.rig_file import RigFile
 from ascento_drake.jit.records import Array
@@ -17,7 +18,7 @@ _RUN_ON_TIME = 1.0  # s for which the devices run on once the host has gone.
 
 
 class EmulatorProcess(Child):
-    """Stands in for an `Emulator`. It starts in the background: `connect` waits for it."""
+    """Stands in for what `make_emulator` gives. It starts in the background: `connect` waits for it."""
 
     def __init__(self, rig: Rig) -> None:
         super().__init__(__name__, rig.file, rig.path)
@@ -32,6 +33,12 @@ class EmulatorProcess(Child):
     def hold(self, q: Array) -> None:
         self._call("hold", q)
 
+    def act(self, action: dict[str, Any]) -> None:
+        self._call("act", action)
+
+    def observe(self) -> dict[str, Any]:
+        return self._call("observe")
+
     def report(self) -> dict[str, Any]:
         return self._call("report")
 
@@ -40,15 +47,21 @@ class EmulatorProcess(Child):
         return self.answer()[0]
 
 
+def make_emulator(rig: Rig) -> Emulator | UpkieSimulator:
+    """Upkie brings its own simulator."""
+    return UpkieSimulator(rig) if any(bus.driver == "upkie" for bus in rig.file.buses.values()) else Emulator(rig)
+
+
 def serve(line: Line, file: RigFile, path: Path) -> None:
     """The emulator process: answers the calls of an `EmulatorProcess` until the line closes."""
-    emulator = Emulator(make_rig(file, path))
+    emulator = make_emulator(make_rig(file, path))
     period, free = emulator.robot.period, emulator.settings.timing == "free"
     gc.freeze()
     line.post(emulator.connections)
     start = time.monotonic()
     while line.alive:
-        if free:  # Like real devices, these keep their own time, and answer as soon as they are spoken to.
+        # Like real devices, those that run free keep their own time, and answer as soon as they are spoken to.
+        if free and isinstance(emulator, Emulator):
             ports = [bus for bus, _ in emulator.buses.values() if bus.plugged_in]
             select.select([line.socket, *ports], [], [], period - (time.monotonic() - start) % period)
             emulator.advance(time.monotonic() - start)
@@ -58,7 +71,7 @@ def serve(line: Line, file: RigFile, path: Path) -> None:
     emulator.close()  # A stand-in for device files would outlast the process.
 
 
-def _run_on(emulator: Emulator) -> None:
+def _run_on(emulator: Emulator | UpkieSimulator) -> None:
     """Shows what becomes of motors that the host has left on."""
     gone = emulator.time
     emulator.advance(gone)

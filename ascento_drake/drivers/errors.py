@@ -33,14 +33,14 @@ class MissingPackageError(AscentoError, ImportError):
     """A vendor package that a driver needs is not installed."""
 
 
-def import_vendor(module: str, package: str) -> ModuleType:
-    """Imports `module`, which the distribution `package` of the `hardware` extra provides."""
+def import_vendor(module: str, package: str, extra: str = "hardware") -> ModuleType:
+    """Imports `module`, which the distribution `package` of an extra provides."""
     try:
         return importlib.import_module(module)
     except ImportError as error:
         raise MissingPackageError(
             f"This driver needs the package '{package}' ({error}). "
-            "Install it with: pip install 'ascento-drake[hardware]'"
+            f"Install it with: pip install 'ascento-drake[{extra}]'"
         ) from error
 
 

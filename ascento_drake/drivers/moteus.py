@@ -46,6 +46,13 @@ _CONSOLE_PATIENCE = 0.1  # s, before a console command is typed again.
 _NO_SLCAN = "An slcan adapter does not work with moteus servos. Set 'interface' to fdcanusb or socketcan."
 
 
+def fault_name(mode: float, code: float) -> str | None:
+    """From a servo's mode and its fault register, which outside the fault mode only names an active limit."""
+    if mode == FAULTED:
+        return FAULTS.get(int(code), f"error_{code}")
+    return "watchdog" if mode == TIMED_OUT else None
+
+
 @dataclass(frozen=True)
 class MoteusOptions:
     channel: str = "/dev/fdcanusb"
@@ -192,17 +199,12 @@ class MoteusBus(CanMotorBus):
         if not values.keys() >= _QUERIED:
             return None
         mode = values[MODE]
-        fault = None  # Outside the fault mode the register only names an active limit.
-        if mode == FAULTED:
-            fault = FAULTS.get(int(values[FAULT]), f"error_{values[FAULT]}")
-        elif mode == TIMED_OUT:
-            fault = "watchdog"
         reading = MotorReading(
             position=values[POSITION] * math.tau,
             velocity=values[VELOCITY] * math.tau,
             torque=values[TORQUE],
             enabled=mode not in (STOPPED, FAULTED),  # A timed-out servo may still be damping.
-            fault=fault,
+            fault=fault_name(mode, values[FAULT]),
             temperature=values[TEMPERATURE],
             voltage=values[VOLTAGE],
         )

@@ -16,10 +16,12 @@ MOTOR_DRIVERS = {
     "moteus": "ascento_drake.drivers.moteus:MoteusBus",
     "odrive": "ascento_drake.drivers.odrive:OdriveBus",
     "robstride": "ascento_drake.drivers.robstride:RobstrideBus",
+    "upkie": "ascento_drake.drivers.upkie:UpkieBus",
 }
 IMU_DRIVERS = {
     "hi91": "ascento_drake.drivers.hi91:Hi91Imu",
     "iio": "ascento_drake.drivers.iio:IioImu",
+    "upkie": "ascento_drake.drivers.upkie:UpkieImu",
 }
 
 

@@ -12,6 +12,7 @@ from ascento_drake.description.settings import ControlSettings, overlay
 from ascento_drake.description.transforms import apply, from_rpy
 from ascento_drake.description.tree import Parsed, Tree
 from ascento_drake.dynamics.model import BASE, Model
+from ascento_drake.errors import InputError
 from ascento_drake.files.kinds import read_file
 from ascento_drake.files.schema import Place, build, choose, fold, plain
 from ascento_drake.formats.bounds import measure_bounds
@@ -24,7 +25,7 @@ from ascento_drake.legs.kinds import kind_of
 from ascento_drake.legs.limits import has_stops
 from ascento_drake.legs.recut import recut
 from ascento_drake.legs.standing import stand
-from ascento_drake.resources import find
+from ascento_drake.resources import IN_PACKAGE, find, find_in_package
 from ascento_drake.robot.advice import advise, advise_on_model
 from ascento_drake.robot.notices import assumptions
 from ascento_drake.robot.overrides import override
@@ -59,7 +60,10 @@ def robot_from_file(file: RobotFile, path: Path) -> Robot:
 
 def _read(file: RobotFile, path: Path) -> tuple[Parsed, Path]:
     name = file.model.replace("\\", "/").replace("\0", " ")
-    model_path = path.parent / os.path.expanduser(name)
+    try:
+        model_path = find_in_package(name) if name.startswith(IN_PACKAGE) else path.parent / os.path.expanduser(name)
+    except InputError as error:
+        raise Place(path, "model").error(str(error)) from None
     if not os.path.isfile(model_path):
         raise Place(path, "model").error(f"there is no file {model_path}. Give its path from the robot file's folder.")
     parsed = measure_tyres(parse_model(model_path, file), file, Place(path), Place(model_path))

@@ -2,6 +2,7 @@
 
 import json
 import queue
+import re
 import sys
 from types import SimpleNamespace
 
@@ -9,11 +10,12 @@ import numpy as np
 import pytest
 
 from ascento_drake import load_rig
-from ascento_drake.deploy import bench, movers
+from ascento_drake.deploy import bench, movers, moves
 from ascento_drake.drivers.can_motors import CanMotorBus
 from ascento_drake.dynamics.sizes import Q_JOINTS
+from ascento_drake.legs.stroke import poses
 from ascento_drake.resources import find
-from tests.rigs import RIGS, Watched, robots_made_once  # noqa: F401
+from tests.rigs import RIGS, Watched, needs_upkie, robots_made_once  # noqa: F401
 
 
 @pytest.fixture
@@ -253,3 +255,68 @@ def test_a_template_finds_its_devices_and_the_emulator_leaves_no_files(ascento, 
     monkeypatch.setenv("TMPDIR", str(scratch))
     path = edited(name, ("version: 1", "version: 1\nemulator: {timing: lock_step}"))
     assert ascento("check", path, "--devices-only")[0] == 0 and not list(scratch.glob("ascento-iio-*"))
+
+
+def test_six_motors_are_walked_through_and_saved_under_their_joints_names(ascento, emulators, edited):
+    wrong = [(", sign: 1, zero: -1.1", ""), ("sign: -1, zero: -0.2", "sign: 1, zero: 1"), ("5, sign: -1", "5, sign: 1")]
+    path = edited("emulated_five_bar", *wrong)
+    status, _, error = ascento("check", path, "--save")
+    mended, right = load_rig(path).entries, load_rig("emulated_five_bar").entries
+    assert status == 0 and error.count("end stop.") == 8
+    assert [entry.sign for entry in mended] == [entry.sign for entry in right]
+    assert [entry.zero for entry in mended[:4]] == pytest.approx([entry.zero for entry in right[:4]], abs=1e-3)
+
+
+def test_swapped_ids_and_a_wrong_gear_within_a_leg_are_named(ascento, emulators, edited):
+    wrong = [("id: 2", "id: 1"), ("id: 1", "id: 2"), ("zero: 2.3", "zero: 2.3, gear_ratio: 3")]
+    status, _, error = ascento("check", edited("emulated_five_bar", *wrong))
+    assert status == 1 and "motors.front_hip_left.id: rear_hip_left moved in its place" in error
+    assert "motors.front_hip_right.gear_ratio" in error and "the ratio is about 1." in error
+
+
+def test_a_joint_without_end_stops_is_zeroed_in_a_known_pose(ascento, emulators, edited, monkeypatch):
+    """The hand here overshoots each turn of 45 degrees, which must not move the zero."""
+    pose_after, model = movers.pose_after, find("robot", "five_bar").with_suffix(".urdf")
+    path = edited(
+        "emulated_five_bar", ("robot: five_bar", "robot: free.yaml"), ("sign: -1, zero: 2.3", "known_angle: 0.3")
+    )
+    path.with_name("free.yaml").write_text(find("robot", "five_bar").read_text())
+    path.with_name(model.name).write_text(
+        re.sub(r'lower="\S+" upper="\S+"', "", model.read_text()).replace("revolute", "continuous")
+    )
+
+    def roughly(robot, before, step):
+        return pose_after(robot, before, step._replace(angle=step.angle * (1.2 if "Turn it" in step.request else 1.0)))
+
+    monkeypatch.setattr(movers, "pose_after", roughly)
+    status, output, error = ascento("check", path, "--json", "--save")
+    found = json.loads(output)["found"]
+    assert status == 0 and "end stop" not in error and "exactly at 17.2 degrees anticlockwise" in error, error
+    assert found["front_hip_right"] == pytest.approx({"sign": -1, "zero": 2.3}, abs=1e-3)
+    assert found["rear_hip_left"] == pytest.approx({"sign": 1, "zero": -1.1}, abs=1e-3)
+
+
+def test_the_words_for_a_turn_agree_with_the_geometry():
+    """Seen from the robot's left, forwards is to the left. So a clockwise turn brings a hanging leg's foot forwards."""
+    rig = load_rig("emulated_five_bar")
+    model, move = rig.robot.model, moves.plan(rig)[0][2]
+    angles = np.array([model.standing] * 2)
+    angles[1, model.motor_joint[0]] += 0.1 * np.sign(move.angle - angles[1, model.motor_joint[0]])
+    before, after = poses(model, angles).origins[:, model.wheel[0], 0]
+    assert ("anticlockwise as seen from the robot's left" in move.request) == (after < before) and after != before
+
+
+def test_a_known_angle_that_the_joint_cannot_have_is_refused(ascento, emulators, edited):
+    status, _, error = ascento("check", edited("emulated_five_bar", ("zero: 2.3", "zero: 2.3, known_angle: 3")))
+    assert status == 2 and "rig.yaml: motors.front_hip_right.known_angle: the joint cannot be at 3 rad" in error
+
+
+@needs_upkie
+@pytest.mark.slow
+def test_upkie_is_checked_in_its_own_simulator(ascento, edited):
+    path = edited(
+        "upkie_pybullet", ("id: 5, sign: 1", "id: 5, sign: -1"), ("emulator:", "emulator:\n  timing: lock_step")
+    )
+    status, output, _ = ascento("check", path, "--json")
+    report = json.loads(output)
+    assert (status, report["problems"], report["changes"]) == (1, [], {"right_knee": {"sign": 1, "zero": 0.0}})

@@ -9,7 +9,7 @@ import pytest
 
 from ascento_drake import SOLUTION, Command, Fault, Planner, Status, WholeBodyQp, fields, read_log, replay
 from ascento_drake.drivers.devices import Devices
-from ascento_drake.drivers.registry import MOTOR_DRIVERS
+from ascento_drake.drivers.emulated import EMULATED_BUSES
 from tests.rigs import RIGS, rig_of, rig_with, robots_made_once, run  # noqa: F401
 
 AT, WITHIN, WATCHDOG = 0.15, 0.02, 0.05  # s
@@ -39,7 +39,7 @@ def stopped(tmp_path):
 
 
 @pytest.mark.slow_after_first
-@pytest.mark.parametrize("driver", [*MOTOR_DRIVERS, "hi91"])
+@pytest.mark.parametrize("driver", [*EMULATED_BUSES, "hi91"])
 def test_single_bad_frames_are_ridden_out(driver):
     kinds = [(m, f) for m in MOTORS for f in ("lost_command", "lost_frame", "corrupt_frame", "late_frame")]
     events = [{"time": 0.1 + 0.03 * i, "device": d, "failure": f} for i, (d, f) in enumerate(kinds)]
@@ -151,7 +151,7 @@ def test_an_exception_in_the_source_of_commands(stopped):
     assert result.off_at - AT == pytest.approx(0.0, abs=WITHIN)
 
 
-@pytest.mark.parametrize("driver", MOTOR_DRIVERS)
+@pytest.mark.parametrize("driver", EMULATED_BUSES)
 def test_the_emergency_stop(stopped, driver):
     press = lambda time, *_: ["stop"] if math.isclose(time, AT) else ["arm", "stand"] if time > AT else []  # noqa: E731
     result = stopped(rig_of(driver), "emergency_stop", each_tick=press)

@@ -7,7 +7,7 @@ from ascento_drake.drivers import LockStepClock
 from ascento_drake.drivers.devices import Devices
 from ascento_drake.faults import Fault
 from ascento_drake.resources import bundled, find
-from tests.rigs import robots_made_once  # noqa: F401
+from tests.rigs import needs_upkie, robots_made_once  # noqa: F401
 
 OWN_DRIVER = """
 from dataclasses import dataclass
@@ -97,7 +97,7 @@ def test_a_reply_id_is_checked_against_every_bus_on_its_wire(bench, channel, cla
     assert ["the id of left_hip's commands" in str(error) for error in devices.objections()] == [True] * clashes
 
 
-@pytest.mark.parametrize("name", bundled("rig"))
+@pytest.mark.parametrize("name", [pytest.param(n, marks=[needs_upkie] * ("upkie" in n)) for n in bundled("rig")])
 def test_a_bundled_rig_loads_and_waits_to_be_armed(name):
     assert not load_rig(name).robot.control.safety.armed
 
