@@ -16,7 +16,8 @@ buses:
     driver: damiao
     options: {interface: socketcan, channel: can1, watchdog: 0.05}
 
-# `ascento check` adds each motor's sign, and each hip's zero. Without them the motors stay off.
+# For legs with more motors, give one entry for each joint that the robot file names, under that name.
+# `ascento check` adds each motor's sign, and each leg motor's zero. Without them the motors stay off.
 motors:
   left_hip:
     bus: hips

@@ -12,7 +12,8 @@ buses:
       # sudo ip link set can0 up type can bitrate 1000000 dbitrate 5000000 sample-point 0.666 dsample-point 0.666 \
       #   sjw 10 dsjw 5 fd on restart-ms 100
 
-# `ascento check` adds each motor's sign, and each hip's zero. Without them the motors stay off.
+# For legs with more motors, give one entry for each joint that the robot file names, under that name.
+# `ascento check` adds each motor's sign, and each leg motor's zero. Without them the motors stay off.
 motors:
   left_hip:
     bus: servos

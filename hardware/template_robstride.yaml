@@ -12,7 +12,8 @@ buses:
       # A CyberGear's watchdog cannot be armed over CAN. Set its CAN_TIMEOUT, fit a power cut-off, and add:
       # allow_no_watchdog: true
 
-# `ascento check` adds each motor's sign, and each hip's zero. Without them the motors stay off.
+# For legs with more motors, give one entry for each joint that the robot file names, under that name.
+# `ascento check` adds each motor's sign, and each leg motor's zero. Without them the motors stay off.
 motors:
   left_hip:
     bus: motors
