@@ -186,7 +186,9 @@ class ControlLoop:
                 if self.playback.finished and math.isinf(duration):
                     duration = self.hardware.ticker.time
             if status[fault_at]:
-                devices.trip(fault := Fault(int(status[fault_at])), _EXPLANATIONS.get(fault, ""))
+                fault = Fault(int(status[fault_at]))
+                culprit = devices.out_of_range() if fault == Fault.HIP_RANGE else ""
+                devices.trip(fault, culprit or _EXPLANATIONS.get(fault, ""))
             if self._request and not self._read_only:
                 devices.trip(*self._request)
             if devices.fault:  # The motors are off. The log goes on until the status, which lags, has the cause.

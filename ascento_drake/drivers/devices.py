@@ -133,6 +133,16 @@ class Devices:
         wired = zip(self.motor_readings, self._wiring, strict=True)
         return [(reading.position - zero) / factor for reading, (zero, factor) in wired]
 
+    def out_of_range(self) -> str:
+        """Names the first leg motor that reads an angle which its joint cannot have. Empty if none does."""
+        for name, angle, (low, high) in zip(self.rig.names, self.positions(), self._possible, strict=False):
+            if not (angle - low) % math.tau <= high - low:
+                return (
+                    f"{name}: reads {angle:.2f} rad, but the leg can only be between {low:.2f} and {high:.2f}. "
+                    "Find its zero again with `ascento check`."
+                )
+        return ""
+
     def write(self, torques: Sequence[float]) -> None:
         """Commands the joints' torques. The motors go off if all are exactly zero, and otherwise on."""
         wanted = any(torques) and not self._read_only
@@ -157,13 +167,8 @@ class Devices:
             self.trip(Fault.NOT_FINITE, f"the torques were {list(torques)}.")
         if self.enabled and (pause := self.clock.now() - self._sent_at) > self._stall:
             self.trip(Fault.WATCHDOG, f"the loop stood still for {1e3 * pause:.0f} ms.")
-        for name, angle, (low, high) in zip(self.rig.names, self.positions(), self._possible, strict=False):
-            if not (angle - low) % math.tau <= high - low:
-                self.trip(
-                    Fault.HIP_RANGE,
-                    f"{name}: reads {angle:.2f} rad, but the leg can only be between {low:.2f} and {high:.2f}. "
-                    "Find its zero again with `ascento check`.",
-                )
+        if problem := self.out_of_range():
+            self.trip(Fault.HIP_RANGE, problem)
 
     def _turn_on(self) -> None:
         self.enabled, deadline = True, self.clock.now() + _ENABLE_TIME
