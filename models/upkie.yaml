@@ -5,5 +5,3 @@ wheels: [left_wheel, right_wheel]
 wheel_radius: 0.05
 imu: {link: imu}
 assembly: {left_knee: -1.3, right_knee: 1.3}  # The model's legs are straight, so this says which way the knees bend.
-# Lower than about 0.33 m, the model's collision boxes around the ankles drag on the floor of Upkie's own simulator.
-standing_height: 0.36

@@ -21,7 +21,7 @@ from ascento_drake.files.schema import Place, choose
 from ascento_drake.jit.records import Array, span
 from ascento_drake.plant import staging
 from ascento_drake.plant.actuation import push_force
-from ascento_drake.signals import Truth
+from ascento_drake.signals import Force, Truth
 from ascento_drake.systems.block import Padding, pin_blocks
 from ascento_drake.systems.plant import ConstrainedPlant, SimulatedMotors, SimulatedSensors
 
@@ -82,7 +82,7 @@ class Emulator:
         self._pose = self.truth.copy()
         self._padding = Padding(Truth, robot)
         self._pushes = np.array([robot.period]), staging.push_table(world)
-        push_force(*self._pushes, self._padding.pad(self._pose), np.empty(3))  # Compiles it.
+        push_force(*self._pushes, Truth(), Force())  # Compiles it.
         self._sense()
 
     def _build_devices(self, rig: Rig, place: Place) -> None:

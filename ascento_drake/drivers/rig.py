@@ -164,7 +164,12 @@ def _torque_keys(robot: Robot, entries: list[MotorEntry]) -> dict[str, Any]:
 
 
 def _fitted(robot: Robot, file: RigFile, entries: list[MotorEntry], place: Place) -> Robot:
-    robot = refit(robot, rpy=file.imu.rpy, position=file.imu.position, **_torque_keys(robot, entries))
+    changes, (low, high) = _torque_keys(robot, entries), robot.height_range
+    if file.standing_height is not None:
+        if not low <= file.standing_height <= high:
+            raise (place / "standing_height").error(f"is outside the stroke. Use {low:.3f} to {high:.3f} m.")
+        changes["standing_height"] = file.standing_height
+    robot = refit(robot, rpy=file.imu.rpy, position=file.imu.position, **changes)
     runaway = robot.control.safety.wheel_speed or (robot.wheel_speed and _RUNAWAY * robot.wheel_speed)
     waiting = robot.with_control(safety={"armed": False, "wheel_speed": runaway})
     control = overlay(waiting.control, file.control, place / "control")

@@ -103,3 +103,4 @@ class RigFile:
     loop: LoopSettings = LoopSettings()
     control: dict[str, Any] = field(default_factory=dict)
     emulator: Emulation | None = None
+    standing_height: Length | None = None  # It replaces the robot file's.

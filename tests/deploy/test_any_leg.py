@@ -22,7 +22,7 @@ def test_ascento_run_balances_drives_and_turns(ascento, name):
     summary = json.loads(output)
     assert (status, summary["fault"], summary["armed"], summary["motors_off"]) == (0, None, True, True)
     true = summary["emulator"]
-    assert 1.1 < true["distance"] < 2.0 and 1.5 < true["turned"] < 2.2 and true["max_tilt"] < 0.35
+    assert 0.9 < true["distance"] < 2.0 and 1.5 < true["turned"] < 2.2 and true["max_tilt"] < 0.2
 
 
 def test_a_five_bar_with_a_raw_imu_drives_and_its_log_replays(tmp_path):

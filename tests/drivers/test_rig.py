@@ -116,6 +116,7 @@ def test_a_bundled_rig_loads_and_waits_to_be_armed(name):
         ("sign: 1", "sign: 0", "motors.left_hip.sign: must be 1 or -1"),
         ("gear_ratio: 2", "gear_ratio: -2", "motors.left_wheel.gear_ratio: -2 is out of range"),
         ("rpy: [3.1416", "rpy: [180", "imu.rpy.0: .*radians"),
+        ("loop:", "standing_height: 0.9\nloop:", "standing_height: is outside the stroke. Use 0.211 to 0.551"),
         ("loop:", "control: {safety: {armed: true}}\nloop:", "control.safety.armed: a rig always waits"),
     ],
 )
