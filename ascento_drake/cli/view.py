@@ -43,7 +43,7 @@ class View:
                 say(f"Watch at {self._meshcat.web_url()}")
         self.systems.append(build_viewer(robot, scenario, meshcat=self._meshcat, lcm=lcm))
         if options.teleop:
-            say(f"{teleop.HELP} Ctrl-C here ends the run.")
+            say(f"{teleop.key_help(robot)} Ctrl-C here ends the run.")
             self.systems.append(CommandPoller(teleop.HandControl(self._meshcat, robot)))
 
     def wait_for_browser(self) -> None:

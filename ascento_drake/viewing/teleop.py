@@ -3,7 +3,7 @@
 from typing import Any
 
 from ascento_drake.control.tuning import planner_settings
-from ascento_drake.controller import Command
+from ascento_drake.messages import Command
 from ascento_drake.robot.robot import Robot
 
 HELP = (
@@ -12,7 +12,13 @@ HELP = (
 )
 _SPEED, _TURN, _HEIGHT, _HALT = "speed (m/s)", "turn right (rad/s)", "height (m)", "Halt"
 _JUMP, _SIT, _STAND = "Jump", "Sit down", "Stand up"
+_PITCH = "body pitch, nose down (rad)"
 _DEAD_ZONE = 0.12
+
+
+def key_help(robot: Robot) -> str:
+    """`HELP`, and the keys that only some robots have."""
+    return HELP + (" Q and E: the body's pitch." if robot.model.swings else "")
 
 
 def _stick(value: float) -> float:
@@ -29,6 +35,9 @@ class HandControl:
         meshcat.AddSlider(_SPEED, -speed, speed, 0.1, 0.0, "ArrowDown", "ArrowUp")
         meshcat.AddSlider(_TURN, -turn, turn, 0.1, 0.0, "ArrowLeft", "ArrowRight")
         meshcat.AddSlider(_HEIGHT, round(low, 2), round(high, 2), 0.01, robot.standing_height, "KeyS", "KeyW")
+        if self._limits.pitch:  # Only legs that swing can pitch the body.
+            pitch = max(round(self._limits.pitch, 2), 0.02)
+            meshcat.AddSlider(_PITCH, -pitch, pitch, 0.01, 0.0, "KeyQ", "KeyE")
         for button, key in ((_HALT, "Space"), (_JUMP, "KeyJ"), (_SIT, "KeyX"), (_STAND, "KeyU")):
             meshcat.AddButton(button, key)
         self._clicks: dict[str, int] = {}
@@ -53,4 +62,5 @@ class HandControl:
             height = max(height - _stick(pad.axes[3]) * 0.5 * (high - low), low)
         # A robot that cannot jump is asked all the same, so that its refusal is reported.
         jump = max(0.5 * self._limits.highest_jump, 1e-3) * self.clicked(_JUMP)
-        return Command(speed, -turn, height, jump, sit=self.clicked(_SIT), stand=self.clicked(_STAND))
+        pitch = meshcat.GetSliderValue(_PITCH) if self._limits.pitch else 0.0
+        return Command(speed, -turn, height, jump, sit=self.clicked(_SIT), stand=self.clicked(_STAND), pitch=pitch)
