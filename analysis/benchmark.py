@@ -35,11 +35,13 @@ LABELS = {
     "osqp": "  inside OSQP's solves",
     "placo": "PlaCo: kinematics and solve",
 }
+# Two stages each, and the goal for the ratio of their medians: with four motors, and with more.
 RATIOS = {
-    "arithmetic_to_placo": ("arithmetic", "placo", 0.5),
-    "step_to_placo": ("step", "placo", 1.5),
-    "limited_to_all_arithmetic": ("arithmetic_limited", "arithmetic", 2.0),
-    "limited_to_all_steps": ("step_limited", "step", 2.0),
+    "arithmetic_to_placo": ("arithmetic", "placo", 0.5, 0.7),
+    "step_to_placo": ("step", "placo", 0.5, 0.7),
+    "limited_step_to_placo": ("step_limited", "placo", 0.7, None),
+    "limited_to_all_arithmetic": ("arithmetic_limited", "arithmetic", 2.0, 2.0),
+    "limited_to_all_steps": ("step_limited", "step", 2.0, 2.0),
 }
 
 
@@ -74,25 +76,29 @@ def measure(name: str | None, settings: dict[str, Any]) -> dict[str, Any]:
     loops = {p: load_scenario("drive", name, settings | {"plant": p}) for p in ("constrained", "multibody")}
     return {
         "machine": machine(),
+        "robot": robot.name,
+        "motors": len(robot.motors),
         "ticks": len(every),
         "limited_ticks": int(limited.sum()),
         "most_iterations": int(every.solution.iterations.max()),
         "microseconds": stats,
         "ratios": {
-            key: stats[a]["median"] / stats[b]["median"] for key, (a, b, _) in RATIOS.items() if {a, b} <= {*stats}
+            key: stats[a]["median"] / stats[b]["median"] for key, (a, b, *_) in RATIOS.items() if {a, b} <= {*stats}
         },
         "real_time_factor": {plant: Simulation(*loop).run()["real_time_factor"] for plant, loop in loops.items()},
     }
 
 
 def report(result: dict[str, Any]) -> None:
-    print(f"{result['machine']}\n{result['ticks']} ticks, {result['limited_ticks']} of them with a limit active.")
+    print(f"{result['machine']}\n{result['robot']}, with {result['motors']} motors.")
+    print(f"{result['ticks']} ticks, {result['limited_ticks']} of them with a limit active.")
     print(f"\n{'microseconds':38}{'median':>9}{'99 %':>9}{'99.9 %':>9}")
     for stage, values in result["microseconds"].items():
         print(f"{LABELS[stage]:38}" + "".join(f"{value:9.1f}" for value in values.values()))
     print(f"\nThe hierarchy took at most {result['most_iterations']} iterations.")
     for key, ratio in result["ratios"].items():
-        print(f"{key.replace('_', ' '):38}{ratio:9.2f}   (goal: at most {RATIOS[key][2]})")
+        goal = RATIOS[key][2] if result["motors"] == 4 else RATIOS[key][3]
+        print(f"{key.replace('_', ' '):38}{ratio:9.2f}" + (f"   (goal: at most {goal})" if goal else ""))
     ours, drakes = result["real_time_factor"].values()
     print(f"Times real time: {ours:.1f} on the constrained plant, {drakes:.1f} on the MultibodyPlant.")
     for what, figures in result.get("soak", {}).items():

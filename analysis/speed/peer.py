@@ -1,10 +1,11 @@
 """The same robot and tasks in PlaCo's `DynamicsSolver`, the fastest open solver that handles loops.
 
-It has both loops, two point contacts, the four tasks and the torque limits, as one weighted QP. It leaves out
-the estimator, the LQR, strict priorities, the limits on contact forces and on the hips' range, and rolling: each
-contact is a fixed point of the rim. The springs are passed in. Only the kinematics update and the solve are timed.
+It has all loops, two point contacts, as many rows of tasks as motors, and the torque limits, as one weighted QP. It
+leaves out the estimator, the LQR, strict priorities, the limits on contact forces and on the legs' range, and rolling:
+each contact is a fixed point of the rim. The springs are passed in. Only the kinematics update and the solve are timed.
 """
 
+import itertools
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -13,11 +14,13 @@ import numpy as np
 import placo
 from scipy.spatial.transform import Rotation
 
-from ascento_drake.dynamics.four_bar import BODIES, JOINTS, MOTOR_JOINTS, WHEELS
 from ascento_drake.dynamics.sizes import Q_JOINTS, U_JOINTS
-from ascento_drake.jit.records import Array, Record
+from ascento_drake.jit.records import Array
 from ascento_drake.legs.stroke import poses
 from ascento_drake.robot.robot import Robot
+from ascento_drake.studies.coordinates import Coordinates
+
+_UNTURNED = np.zeros(3)
 
 
 def _words(values: Any) -> str:
@@ -27,45 +30,52 @@ def _words(values: Any) -> str:
 def _urdf(robot: Robot) -> str:
     """From the loaded arrays, so that it works for a robot in any format."""
     model, parts = robot.model, []
+    efforts = dict(zip(model.motor_joint + 1, model.torque_limit, strict=True))
 
-    def joint(name: str, kind: str, parent: int, origin: Array, rest: str = "") -> str:
-        ends = f'<parent link="body{parent}"/><child link="{name}"/><origin xyz="{_words(origin)}"/>'
+    def joint(name: str, kind: str, parent: int, origin: Array, rpy: Array = _UNTURNED, rest: str = "") -> str:
+        ends = (
+            f'<parent link="body{parent}"/><child link="{name}"/><origin xyz="{_words(origin)}" rpy="{_words(rpy)}"/>'
+        )
         return f'<joint name="{name}_joint" type="{kind}">{ends}{rest}</joint>'
 
-    for k in range(BODIES):
+    def add_frame(name: str, body: int, origin: Array, rpy: Array = _UNTURNED) -> None:
+        parts.extend([f'<link name="{name}"/>', joint(name, "fixed", body, origin, rpy)])
+
+    for k in range(model.bodies):
         inertia = " ".join(
             f'i{"xyz"[i]}{"xyz"[j]}="{model.inertia[k, i, j]:.17g}"' for i in range(3) for j in range(i, 3)
         )
         inertial = f'<origin xyz="{_words(model.com[k])}"/><mass value="{model.mass[k]:.17g}"/><inertia {inertia}/>'
         parts.append(f'<link name="body{k}"><inertial>{inertial}</inertial></link>')
         if k:
-            effort = model.torque_limit[MOTOR_JOINTS.index(k - 1)] if k - 1 in MOTOR_JOINTS else 1e3
-            rest = (
-                f'<axis xyz="{_words(model.axis[k])}"/><limit lower="-9" upper="9" effort="{effort}" velocity="1e3"/>'
-            )
-            parts.append(joint(f"body{k}", "revolute", model.parent[k], model.origin[k], rest))
-    for side in range(2):
-        frames = {f"cut{side}{end}": (model.loop_body[side, end], model.loop_point[side, end]) for end in range(2)}
-        for name, place in (frames | {f"rim{side}": (WHEELS[side], (0.0, 0.0, -robot.wheel_radius))}).items():
-            parts += [f'<link name="{name}"/>', joint(name, "fixed", *place)]
+            limit = f'<limit lower="-9" upper="9" effort="{efforts.get(k, 1e3)}" velocity="1e3"/>'
+            rest = f'<axis xyz="{_words(model.axis[k])}"/>{limit}'
+            parts.append(joint(f"body{k}", "revolute", model.parent[k], model.origin[k], rest=rest))
+    for loop, end in itertools.product(range(2 * model.leg_loops), range(2)):
+        up, ahead = model.loop_plane[loop // model.leg_loops]  # They are z and x of the hinge's frames.
+        rpy = Rotation.from_matrix(np.column_stack([ahead, np.cross(up, ahead), up])).as_euler("xyz")
+        add_frame(f"cut{loop}{end}", model.loop_body[loop, end], model.loop_point[loop, end], rpy)
+    for side, wheel in enumerate(model.wheel):
+        add_frame(f"rim{side}", wheel, np.array([0.0, 0.0, -robot.wheel_radius]))
     return f'<robot name="peer">{"".join(parts)}</robot>'
 
 
 class Peer:
     def __init__(self, robot: Robot) -> None:
-        self._robot, self._names = robot, [f"body{j + 1}_joint" for j in range(JOINTS)]
+        self._robot, self._names = robot, [f"body{j + 1}_joint" for j in range(robot.model.joints)]
         with tempfile.TemporaryDirectory() as folder:
             (path := Path(folder, "robot.urdf")).write_text(_urdf(robot))
             self.model = placo.RobotWrapper(str(path), placo.Flags.ignore_collisions)
         self._solver = solver = placo.DynamicsSolver(self.model)
         solver.dt = robot.period
         solver.enable_torque_limits(True)
-        self._rims = []
-        for side in range(2):
-            loop = solver.add_relative_position_task(f"cut{side}0", f"cut{side}1", np.zeros(3))
-            loop.configure(f"loop{side}", "hard", 1.0)
+        for index in range(2 * robot.model.leg_loops):
+            loop = solver.add_relative_position_task(f"cut{index}0", f"cut{index}1", np.zeros(3))
+            loop.configure(f"loop{index}", "hard", 1.0)
             loop.mask.set_axises("xz")
             solver.add_task_contact(loop)
+        self._rims = []
+        for side in range(2):
             self._rims.append(rim := solver.add_position_task(f"rim{side}", np.zeros(3)))
             rim.configure(f"rim{side}", "soft", 1e3)  # Hard ones fix the sideways motion twice: slower, and often fail.
             solver.add_point_contact(rim)
@@ -76,19 +86,42 @@ class Peer:
         self._attitude = solver.add_orientation_task("body0", np.eye(3))  # Roll, balance and yaw.
         for task in (self._height, self._attitude):
             task.kp = robot.control.height.frequency**2
+        self._add_leg_tasks()
 
-    def prepare(self, now: Record, pitch_acceleration: float) -> None:
+    def _add_leg_tasks(self) -> None:
+        """For legs with further motors: each hub's place and each wheel's heading in the base, and spare motors."""
+        model, solver = self._robot.model, self._solver
+        self._hubs, self._headings = {}, {}
+        for wheel in model.wheel:
+            if axes := "x" * int(model.swings) + "y" * int(model.spreads):  # Balance and split; track and camber.
+                self._hubs[wheel] = task = solver.add_relative_position_task("body0", f"body{wheel}", np.zeros(3))
+                task.mask.set_axises(axes)
+            if model.steers:
+                body = model.parent[wheel]
+                self._headings[body] = task = solver.add_relative_orientation_task("body0", f"body{body}", np.eye(3))
+                task.mask.set_axises("z")
+        self._spare = Coordinates(self._robot, self._robot.vector, 0.0).spare_joints
+        self._rest = solver.add_joints_task() if self._spare else None
+
+    def prepare(self, now: np.record, pitch_acceleration: float) -> None:
         """Takes an estimate. Each wheel is turned so that its rim's frame is at the bottom."""
         model, angles = self._robot.model, np.array(now.q[Q_JOINTS:])
         R = Rotation.from_quat(np.roll(now.q[3:Q_JOINTS], -1)).as_matrix()
-        for wheel, R_BK in zip(WHEELS, poses(model, angles[None]).rotations[0, list(WHEELS)], strict=True):
-            up = (R @ R_BK)[2]
+        at = poses(model, angles[None])
+        for body, task in self._hubs.items():
+            task.target = at.origins[0, body]
+        for body, task in self._headings.items():
+            task.R_a_b = at.rotations[0, body]
+        if self._rest is not None:
+            self._rest.set_joints({self._names[j]: angles[j] for j in self._spare})
+        for wheel in model.wheel:
+            up = (R @ at.rotations[0, wheel])[2]
             angles[wheel - 1] += model.sense[wheel] * np.arctan2(up[0], up[2])
         q, u = np.r_[now.q[:3], np.roll(now.q[3:Q_JOINTS], -1), angles], np.r_[now.u[:3] @ R, now.u[3:6] @ R, angles]
         for j, name in enumerate(self._names):
             q[self.model.get_joint_offset(name)] = angles[j]
             u[self.model.get_joint_v_offset(name)] = now.u[U_JOINTS + j]
-            if j not in MOTOR_JOINTS:
+            if j not in model.motor_joint:
                 self._springs.set_torque(name, -model.stiffness[j] * (angles[j] - model.rest_angle[j]))
         self.model.state.q, self.model.state.qd = q, u
         self.model.update_kinematics()
@@ -102,4 +135,5 @@ class Peer:
         return self._solver.solve()
 
     def torques(self, result: Any) -> Array:
-        return np.array([result.tau[self.model.get_joint_v_offset(self._names[j])] for j in MOTOR_JOINTS])
+        joints = (self._names[j] for j in self._robot.model.motor_joint)
+        return np.array([result.tau[self.model.get_joint_v_offset(name)] for name in joints])

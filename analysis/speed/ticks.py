@@ -5,18 +5,19 @@ import gc
 from collections import defaultdict
 from collections.abc import Callable
 from time import perf_counter_ns
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
-from ascento_drake.control.hierarchy import SEARCH, solve_hierarchy
-from ascento_drake.control.reduction import REDUCED
-from ascento_drake.control.whole_body import WHOLE_BODY_WORK
-from ascento_drake.controller import Command, Controller, Measurement
-from ascento_drake.jit.layouts import blank
-from ascento_drake.jit.records import Array, span
+from ascento_drake.control.cascade import Cascade
+from ascento_drake.control.hierarchy import Search, solve_hierarchy
+from ascento_drake.control.whole_body import WholeBodyWork
+from ascento_drake.controller import Controller
+from ascento_drake.jit.records import Array, view
 from ascento_drake.logs.recording import Recording
+from ascento_drake.messages import Command, Measurement
 from ascento_drake.robot.robot import Robot
+from ascento_drake.systems.block import Block
 from ascento_drake.systems.control import WholeBodyQp, build_controller
 
 _BURST = 50  # Ticks of one contestant in a row. Short bursts share the machine's moods out evenly.
@@ -26,22 +27,21 @@ Calls = dict[str, tuple[Callable[..., Any], tuple[Any, ...]]]
 class _Stage:
     """A block's function on a run's signals, with a state of its own."""
 
-    def __init__(self, block: Any, run: Recording) -> None:
-        self.block, self._state = block, block.CreateDefaultContext().get_discrete_state_vector().CopyToVector()
-        self._inputs = [run.matrix(block.get_input_port(i).get_name()) for i in range(block.num_input_ports())]
-        self._next, self._output = self._state.copy(), blank(block.port[1])
+    def __init__(self, block: Block, run: Recording) -> None:
+        self.block, self._inputs = block, [(padding, run.matrix(name)) for name, padding in block.inputs.items()]
+        self._state, self._next = np.zeros_like(block.state.full), np.zeros_like(block.state.full)
 
     def call(self, tick: int) -> tuple[Callable[..., Any], tuple[Any, ...]]:
         self._state[:] = self._next
-        inputs = (rows[tick].copy() for rows in self._inputs)
-        return self.block.function, (*self.block.constants, *inputs, self._state, self._next, self._output)
+        inputs = [padding.pad(rows[tick]) for padding, rows in self._inputs]
+        return self.block.function, self.block.arrange(inputs, self._state, self._next, self.block.output.full)
 
 
 def _contestants(robot: Robot, run: Recording, peer: Any) -> list[Callable[[int], Calls]]:
     """Each prepares a tick, which is not timed, and gives the calls that are."""
     stages = [_Stage(block, run) for block in build_controller(robot).GetSystems()]
     scratch = next(stage.block for stage in stages if isinstance(stage.block, WholeBodyQp)).constants[-1]
-    problem, found = scratch[span(WHOLE_BODY_WORK, "reduced")][span(REDUCED, "hierarchy")], blank(SEARCH)
+    problem, found = view(WholeBodyWork, scratch).reduced.hierarchy.vector, Search().vector
     controller, measurements, commands, estimates = Controller(robot), run.measurement, run.command, run.estimate
     readings = [field.name for field in dataclasses.fields(Measurement)]
 
@@ -51,7 +51,7 @@ def _contestants(robot: Robot, run: Recording, peer: Any) -> list[Callable[[int]
 
     def step(tick: int) -> Calls:
         sensed, wish = measurements[tick], commands[tick]
-        command = Command(float(wish.speed), float(wish.yaw_rate), float(wish.height) or None)
+        command = Command(float(wish.speed), float(wish.yaw_rate), float(wish.height) or None, pitch=float(wish.pitch))
         return {"step": (controller.step, (Measurement(*(sensed[name] for name in readings)), command))}
 
     def placo(tick: int) -> Calls:
@@ -83,5 +83,5 @@ def time_cascade(robot: Robot, run: Recording) -> dict[str, Array]:
         cascade, arguments = stage.call(tick)
         start = perf_counter_ns()
         cascade(*arguments)
-        times.append((1e-3 * (perf_counter_ns() - start), 1e6 * stage.block.function.solver_time))
+        times.append((1e-3 * (perf_counter_ns() - start), 1e6 * cast(Cascade, cascade).solver_time))
     return dict(zip(("cascade", "osqp"), np.transpose(times), strict=True))
