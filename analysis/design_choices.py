@@ -15,7 +15,8 @@ from ascento_drake.cli.study import run_script
 from ascento_drake.cli.tables import measure, print_table
 from ascento_drake.dynamics.model import GRAVITY
 from ascento_drake.files.schema import parse_assignments
-from ascento_drake.robot.robot import hip_statics
+from ascento_drake.robot.robot import leg_statics
+from ascento_drake.studies.motors import leg_levers
 from ascento_drake.studies.trials import Subject, largest_impulse
 
 VARIANTS: dict[str, dict[str, Any]] = {
@@ -32,11 +33,11 @@ VARIANTS: dict[str, dict[str, Any]] = {
 
 
 def with_hips(subject: Subject, spare: float) -> Robot:
-    """The robot with hips that lift `spare` times its weight on top of holding it up."""
+    """The robot with leg motors that lift `spare` times its weight on top of holding it up."""
     robot = load_scenario("balance", subject.robot)[0]
     robot = dataclasses.replace(robot, vector=robot.vector.copy())
-    lever, holding = hip_statics(robot, robot.standing_height)
-    robot.model.torque_limit[:2] = np.abs(holding) + spare * 0.5 * robot.mass * GRAVITY * np.abs(lever)
+    holding = leg_statics(robot, robot.standing_height).holding
+    robot.model.torque_limit[:-2] = np.abs(holding) + spare * 0.5 * robot.mass * GRAVITY * leg_levers(robot)
     return robot
 
 
@@ -49,10 +50,11 @@ def weak_hips(subject: Subject) -> Any:
 
 
 def lopsidedness(subject: Subject) -> float:
-    """How much the hips' torques in a left curve and in its mirror image differ."""
+    """How much the legs' torques in a left curve and in its mirror image differ."""
     turn = load_scenario("curve", subject.robot)[1].commands[-1].yaw_rate
     runs = (subject.record("curve", {"commands.1.yaw_rate": sign * turn, "ideal": True}) for sign in (1, -1))
-    left, right = (np.abs(run.torques.torques[-400:, :2].mean(axis=0)) for run in runs)
+    # Sorted by size within each leg, since the two legs may list their motors in different orders.
+    left, right = (np.sort(np.abs(run.torques.torques[-400:, :-2].mean(axis=0)).reshape(2, -1)) for run in runs)
     return float(np.abs(left - right[::-1]).max())
 
 

@@ -22,6 +22,6 @@ def run(options: argparse.Namespace) -> int:
     if not log.complete:
         say(describe_cut(options.log, log))
     out = options.out or options.log.with_suffix(".png")
-    plot_run(log.recording, out, f"{log.robot.name}: {options.log.name}")
+    plot_run(log.recording, out, f"{log.robot.name}: {options.log.name}", motors=log.robot.motors)
     print(f"Saved {out}")
     return 0

@@ -75,7 +75,8 @@ def run(options: argparse.Namespace) -> int:
         if options.log:
             log.close(summary)
         if options.plot:
-            plot_run(Recording.join(kept), options.plot, f"{robot.name}: {Path(name).stem}, {scenario.plant} plant")
+            title = f"{robot.name}: {Path(name).stem}, {scenario.plant} plant"
+            plot_run(Recording.join(kept), options.plot, title, motors=robot.motors)
         (print_json if options.json else _print_summary)(summary)
         view.finish()
     return 1 if summary["fell"] or summary["fault"] else 0

@@ -8,10 +8,11 @@ import numpy as np
 from ascento_drake.jit.records import Array
 from ascento_drake.pictures.figures import new_figure, save_figure
 
+_FAST = 5.0  # Times the rightmost pole.
 _STYLES: dict[str, dict[str, Any]] = {
     "pendulum": {"label": "lumped pendulum", "color": "0.3", "linestyle": "--"},
     "legs_held": {"label": "full model, legs held", "color": "C0", "marker": "o", "linestyle": "", "fillstyle": "none"},
-    "full": {"label": "full model, hip torques constant", "color": "C1", "marker": "."},
+    "full": {"label": "full model, leg torques constant", "color": "C1", "marker": "."},
 }
 
 
@@ -20,7 +21,9 @@ def plot_linearization(
 ) -> None:
     """The poles and zeros, and the lumped pendulum against the full model over the stroke."""
     figure, (plane, *panels) = new_figure(1, 3, (12.5, 4.4))
-    reach = 1.3 * max(abs(root) for root in [*(pole for pole, name in poles if name != "side_slip"), zeros[0]])
+    # The tyres' friction gives poles that are far faster than all others. The legend tells where those are.
+    slow = [pole for pole, name in poles if name != "side_slip" and -pole.real < _FAST * abs(poles[0][0])]
+    reach = 1.3 * max(abs(root) for root in [*slow, zeros[0]])
     plane.axvspan(0.0, reach, color="C3", alpha=0.07)
     for index, name in enumerate(dict.fromkeys(name for _, name in poles)):
         own = np.array([pole for pole, other in poles if other == name])

@@ -13,18 +13,21 @@ _STYLES = ("-", "--", ":")
 def plot_impact(runs: dict[str, Recording], path: Path) -> None:
     """The speed, the pitch and the torques of each run over time."""
     figure, (speed, pitch, hips, wheels) = new_figure(4, 1, (8.0, 7.0), sharex=True)
+    first = next(iter(runs.values())).torques.torques
+    left_leg = first[:, : first.shape[1] // 2 - 1]
+    motor = int(np.argmax(np.ptp(left_leg, axis=0)))  # The one that the impact shows in most.
     for (label, run), style in zip(runs.items(), _STYLES, strict=False):
         torques = run.torques.torques
         for axis, values in zip(
             (speed, pitch, hips, wheels),
-            (run.motion.speed, run.motion.pitch, torques[:, 0], torques[:, 2]),
+            (run.motion.speed, run.motion.pitch, torques[:, motor], torques[:, -2]),
             strict=True,
         ):
             axis.plot(run.time, values, style, label=label, linewidth=1.2)
     for axis, label in (
         (speed, "speed (m/s)"),
         (pitch, "pitch (rad)"),
-        (hips, "left hip (N m)"),
+        (hips, f"left motor {motor + 1} (N m)" if left_leg.shape[1] > 1 else "left hip (N m)"),
         (wheels, "left wheel (N m)"),
     ):
         axis.set_ylabel(label)

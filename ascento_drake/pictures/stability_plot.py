@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ascento_drake.pictures.figures import new_figure, save_figure
-from ascento_drake.studies.margins import CHANNELS
+from ascento_drake.studies.margins import ALL
 from ascento_drake.studies.stability import Stability
 
 # Per margin: its title, its value in those units, and the least that is usually asked for.
@@ -35,9 +35,9 @@ def plot_loop(stability: Stability, period: float, title: str, path: Path) -> No
     """Bode and Nyquist plots of each channel, and the closed loop's eigenvalues."""
     figure, ((magnitude, nyquist), (phase, plane)) = new_figure(2, 2, (11.0, 7.5))
     shown = stability.omega > 0.1
-    for index, name in enumerate(name for name in CHANNELS if name in stability.gains):
+    for index, name in enumerate(name for name in stability.gains if name != ALL):
         L, omega = stability.gains[name][shown, 0], stability.omega[shown]
-        style = {"color": f"C{index}", "label": name}
+        style = {"color": f"C{index}", "label": name.replace("_", " ")}
         size, angle = 20.0 * np.log10(np.abs(L) + 1e-12), np.degrees(np.unwrap(np.angle(L)))
         crossover = np.flatnonzero(size > 0.0).max(initial=0)
         magnitude.semilogx(omega, size, **style)
@@ -54,7 +54,7 @@ def plot_loop(stability: Stability, period: float, title: str, path: Path) -> No
     nyquist.set(xlim=(-4.6, 1.6), ylim=(-2.4, 1.4), aspect="equal", xlabel="real", ylabel="imaginary")
     nyquist.set_title("Nyquist plot, positive frequencies")
     if stability.gains:
-        magnitude.legend()
+        magnitude.legend(ncols=1 + len(stability.gains) // 6)
     _eigenvalues(plane, stability, period)
     figure.suptitle(f"{title}: {'stable' if stability.stable else 'unstable'}")
     save_figure(figure, path, dpi=80)
@@ -83,7 +83,7 @@ def plot_map(points: list[Stability], title: str, path: Path) -> None:
         axis.set(xlabel="speed (m/s)", title=f"{name}: red below {wanted:g}")
     axes[0].set_yticks(range(len(heights)), [f"{height:.3f}" for height in heights])
     axes[0].set_ylabel("height (m)")
-    figure.suptitle(f"{title}: margins for a change of all four motors alike")
+    figure.suptitle(f"{title}: margins for a change of all motors alike")
     save_figure(figure, path, dpi=80)
 
 

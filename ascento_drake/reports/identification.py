@@ -111,10 +111,11 @@ def _lines(result: dict[str, Any]) -> Iterator[str]:
     yield (
         f"Used {result['seconds']:.1f} s. The torques' misfit: {result['old_misfit']:.1%}, now {result['misfit']:.1%}."
     )
-    yield f"  {'':16}{'old':>9}{'fitted':>9}"
+    width = 2 + max(map(len, result["parameters"]))
+    yield f"  {'':{width}}{'old':>9}{'fitted':>9}"
     for name, p in result["parameters"].items():
         found = f"{p['value']:z9.4f} +- {p['error']:.4f} {p['unit']}" if p["determined"] else "   not determined"
-        yield f"  {name:16}{p['old']:z9.4f}{found}".rstrip()
+        yield f"  {name:{width}}{p['old']:z9.4f}{found}".rstrip()
     if result["undetermined"]:
         yield "What this log cannot determine keeps its old value. The scenario 'excite' is made to show it."
     yield f"Saved {' and '.join(result['files'])}"

@@ -66,8 +66,10 @@ def _lines(title: str, result: dict[str, Any]) -> Iterator[str]:
     torques = ", ".join(f"{torque:z.2f}" for torque in result["torques"])
     yield f"{title}: pitch {state['pitch']:z.3f} rad, roll {state['roll']:z.3f} rad, torques {torques} N m."
     yield "Poles (rad/s):"
+    width = 2 + max(map(len, result["modes"]))
     for name in dict.fromkeys(result["modes"]):
-        yield f"  {name:11}{_roots([p for p, n in zip(result['poles'], result['modes'], strict=True) if n == name])}"
+        own = [pole for pole, mode in zip(result["poles"], result["modes"], strict=True) if mode == name]
+        yield f"  {name:{width}}{_roots(own)}"
     yield f"Zeros from the wheels' torque to the speed: {_roots(result['zeros'])}"
     yield f"The motors cannot move the poles at {_roots(lost)}." if lost else "The motors control every mode."
     for root, name in (("pole", "Unstable pole"), ("zero", "Non-minimum-phase zero")):

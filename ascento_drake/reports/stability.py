@@ -15,6 +15,7 @@ from ascento_drake.robot.robot import Robot
 from ascento_drake.scenarios.scenario import check_scenario
 from ascento_drake.scenarios.world import World
 from ascento_drake.studies import attraction, stability
+from ascento_drake.studies.margins import ALL
 
 
 def report_stability(
@@ -78,12 +79,13 @@ def _point_lines(title: str, here: stability.Stability, period: float) -> Iterat
         f"That mode is mostly {state}{swing} and {'halves' if here.stable else 'doubles'} in "
         f"{math.log(2.0) / abs(rate.real):.3g} s.\nNeutral, and left out: {', '.join(here.neutral)}."
     )
+    width = max([12, *(2 + len(name) for name in here.cuts)])
     if here.stable:
-        yield f"  {'margins':12}{'gain up':>11}{'gain down':>11}{'phase':>11}{'delay':>11}{'disk':>7}"
+        yield f"  {'margins':{width}}{'gain up':>11}{'gain down':>11}{'phase':>11}{'delay':>11}{'disk':>7}"
     for name, m in here.cuts.items():
         cells = (m.gain_up, "dB"), (m.gain_down, "dB"), (m.phase, "deg"), (1e3 * m.delay, "ms")
         row = "".join(f"{f'{value:.1f} {unit}' if value < math.inf else 'any':>11}" for value, unit in cells)
-        yield f"  {name.replace('all', 'all motors'):12}{row}{m.disk:7.2f}"
+        yield f"  {'all motors' if name == ALL else name:{width}}{row}{m.disk:7.2f}"
 
 
 def _overview_lines(grid: list[stability.Stability], result: dict[str, Any]) -> Iterator[str]:

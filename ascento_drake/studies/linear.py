@@ -10,7 +10,6 @@ from pydrake.systems.primitives import LinearSystem
 
 from ascento_drake.control.capability import pendulum_masses
 from ascento_drake.control.tuning import planner_settings
-from ascento_drake.dynamics.four_bar import WHEELS
 from ascento_drake.dynamics.model import GRAVITY
 from ascento_drake.errors import InputError
 from ascento_drake.jit.records import Array
@@ -18,20 +17,8 @@ from ascento_drake.plant.staging import true_model
 from ascento_drake.robot.robot import Robot
 from ascento_drake.scenarios.scenario import check_scenario
 from ascento_drake.scenarios.world import Ground, World
-from ascento_drake.studies.coordinates import (
-    HEIGHT,
-    LOOP_ROWS,
-    MOTORS,
-    PITCH,
-    PITCH_RATE,
-    ROLL,
-    SIDE_SLIP,
-    SPEED,
-    STATES,
-    YAW_RATE,
-    Coordinates,
-    NoSuchPose,
-)
+from ascento_drake.studies.coordinates import HEIGHT, PITCH, ROLL, SIDE_SLIP, SPEED, YAW_RATE, Coordinates, NoSuchPose
+from ascento_drake.studies.motors import input_names
 
 _NOISE = 1e-5  # Smaller entries of A and B are rounding errors of the differences.
 
@@ -44,8 +31,8 @@ class Linearization:
     B: Array
     x0: Array
     u0: Array
-    states: tuple[str, ...] = STATES
-    inputs: tuple[str, ...] = MOTORS
+    states: tuple[str, ...]
+    inputs: tuple[str, ...]
 
     @property
     def system(self) -> LinearSystem:
@@ -61,7 +48,7 @@ def jacobian(function: Callable[[Array], Array], at: Array, step: float) -> Arra
 def _with_true_wheels(robot: Robot) -> Robot:
     """Each wheel's mass averaged over a turn. A CAD export's wheels are never quite balanced."""
     robot = dataclasses.replace(robot, vector=robot.vector.copy())
-    for wheel in WHEELS:
+    for wheel in robot.model.wheel:
         axis, I, com = robot.model.axis[wheel], robot.model.inertia[wheel], robot.model.com[wheel]
         along, spin = np.outer(axis, axis), axis @ I @ axis
         I[:], com[:] = spin * along + 0.5 * (np.trace(I) - spin) * (np.eye(3) - along), along @ com
@@ -80,11 +67,13 @@ def plant_coordinates(robot: Robot, world: World) -> Coordinates:
 
 def equilibrium(plant: Coordinates, height: float | None, speed: float, yaw_rate: float) -> tuple[Array, Array]:
     """The state and the torques of a steady motion, leaning into a curve as the controller would."""
-    robot, x = plant.robot, np.zeros(len(STATES))
+    robot = plant.robot
     (low, high), lean = robot.height_range, planner_settings(robot).lean
-    x[[HEIGHT, SPEED, YAW_RATE]] = robot.standing_height if height is None else height, speed, yaw_rate
-    if not low - 5e-4 <= x[HEIGHT] <= high + 5e-4:
-        raise InputError(f"A height of {x[HEIGHT]:g} m is outside the stroke. Use {low:.3f} to {high:.3f} m.")
+    height = robot.standing_height if height is None else height
+    if not low - 5e-4 <= height <= high + 5e-4:
+        raise InputError(f"A height of {height:g} m is outside the stroke. Use {low:.3f} to {high:.3f} m.")
+    x = plant.posture(height)
+    x[[SPEED, YAW_RATE]] = speed, yaw_rate
     x[ROLL] = 0.0 - math.atan(lean * speed * yaw_rate / GRAVITY)
     motion = f"There is no steady motion at {x[HEIGHT]:.3f} m, {speed:g} m/s and {yaw_rate:g} rad/s"
     if abs(speed * yaw_rate) >= 0.99 * plant.friction * GRAVITY:
@@ -92,10 +81,10 @@ def equilibrium(plant: Coordinates, height: float | None, speed: float, yaw_rate
 
     def accelerations(unknown: Array) -> Array:
         x[[PITCH, SIDE_SLIP]] = unknown[:2]
-        return plant.rate(x, unknown[2:])[PITCH_RATE:]
+        return plant.rate(x, unknown[2:])[plant.rates]
 
     too_far = InputError(f"{motion}: the legs cannot lean that far. Choose a gentler curve or a middle height.")
-    unknown = np.zeros(6)
+    unknown = np.zeros(2 + len(robot.motors))
     try:
         for _ in range(30):  # Newton's method. It nears the tyres' tanh from the side on which it cannot overshoot.
             if (error := np.abs(residual := accelerations(unknown)).max()) < 1e-9:
@@ -104,14 +93,15 @@ def equilibrium(plant: Coordinates, height: float | None, speed: float, yaw_rate
         (q, u), torques = plant.expand(x), unknown[2:]
     except (NoSuchPose, ValueError):
         raise too_far from None
-    rolling, normal = plant.dynamics(q, u, torques).forces[LOOP_ROWS:].reshape(2, 2).T
+    rolling, normal = plant.dynamics(q, u, torques).forces[-4:].reshape(2, 2).T
     if plant.beyond_stops(q):
         raise too_far
     if not error < 1e-6 or np.any(np.abs(rolling) > plant.friction * normal):
         raise InputError(f"{motion}: a wheel would lift or skid. Lower the speed or the yaw rate.")
     if np.any(over := np.abs(torques) > robot.torque_limits):
         motor = int(np.argmax(over))
-        raise InputError(f"{motion}: {MOTORS[motor]} would need {abs(torques[motor]):.3g} N m, more than its limit.")
+        name, needed = input_names(robot)[motor], abs(torques[motor])
+        raise InputError(f"{motion}: {name} would need {needed:.3g} N m, more than its limit.")
     return x, torques
 
 
@@ -122,22 +112,22 @@ def linearize(
     plant = plant_coordinates(*check_scenario(robot, scenario))
     x0, u0 = equilibrium(plant, height, speed, yaw_rate)
     A, B = jacobian(lambda x: plant.rate(x, u0), x0, 2e-5), jacobian(lambda u: plant.rate(x0, u), u0, 1e-2)
-    return Linearization(np.where(np.abs(A) < _NOISE, 0.0, A), np.where(np.abs(B) < _NOISE, 0.0, B), x0, u0)
-
-
-def forwards(robot: Robot) -> Array:
-    """The motors' torques when each wheel drives forwards with 1 N m."""
-    return np.r_[0.0, 0.0, robot.model.sense[list(WHEELS)]]
+    A, B = (np.where(np.abs(slopes) < _NOISE, 0.0, slopes) for slopes in (A, B))
+    return Linearization(A, B, x0, u0, plant.states, input_names(robot))
 
 
 def hold_legs(model: Linearization) -> Linearization:
-    """The model in which the hips give whatever keeps the height and the roll as they are."""
-    legs = [model.states.index(name) for name in ("height_rate", "roll_rate")]
-    kept = [i for i, name in enumerate(model.states) if not name.startswith(("height", "roll"))]
-    both = np.c_[model.A[:, kept], model.B[:, 2:]]
-    both = (both - model.B[:, :2] @ np.linalg.solve(model.B[legs, :2], both[legs]))[kept]
-    states = tuple(model.states[i] for i in kept)
-    return Linearization(both[:, :-2], both[:, -2:], model.x0[kept], model.u0[2:], states, model.inputs[2:])
+    """The model in which the legs' motors give whatever keeps them still. The body then pitches with the pendulum."""
+    names, pitch_rate = model.states, model.states.index("pitch_rate")
+    kept = [PITCH, pitch_rate, *range(len(names))[SPEED:]]
+    follows = np.eye(len(names))  # The change of all states, per change of each.
+    if "body_pitch" in names:
+        follows[names.index("body_pitch"), PITCH] = follows[names.index("body_pitch_rate"), pitch_rate] = 1.0
+    held = np.linalg.inv(follows)[pitch_rate + 1 : SPEED]  # The rates that stay zero.
+    both, legs = np.c_[model.A @ follows[:, kept], model.B[:, -2:]], model.B[:, :-2]
+    both = (both - legs @ np.linalg.solve(held @ legs, held @ both))[kept]
+    states = tuple(names[i] for i in kept)
+    return Linearization(both[:, :-2], both[:, -2:], model.x0[kept], model.u0[-2:], states, model.inputs[-2:])
 
 
 def pendulum_pole_and_zero(robot: Robot, height: float | None = None) -> tuple[float, float]:

@@ -17,28 +17,25 @@ import numpy as np
 from scipy.linalg import block_diag, lu_factor, lu_solve
 
 from ascento_drake.control.tuning import planner_settings
-from ascento_drake.controller import Command
-from ascento_drake.dynamics.four_bar import WHEEL_JOINTS
 from ascento_drake.dynamics.sizes import Q_JOINTS, U_JOINTS
 from ascento_drake.errors import InputError
 from ascento_drake.jit.records import Array, span
+from ascento_drake.messages import Command
 from ascento_drake.robot.robot import Robot
 from ascento_drake.scenarios.world import World
-from ascento_drake.signals import TRUTH
-from ascento_drake.studies.coordinates import HEIGHT, STATES, Coordinates, NoSuchPose
+from ascento_drake.studies.coordinates import HEIGHT, Coordinates, NoSuchPose
 from ascento_drake.studies.linear import equilibrium, jacobian, plant_coordinates
 from ascento_drake.studies.modes import modes
 from ascento_drake.studies.tick import Tick
 
-PLANT_STATES = (*STATES, "heading", "position_x", "position_y", "wheel_angle_left", "wheel_angle_right")
 WARM_UP = 3.0  # s: the filters' gains are those after so long.
 NEUTRAL_TIME = 1000.0  # s: a mode that takes longer to grow or to fade is neutral.
 
-_DRIFT_Q = [0, 1, *(Q_JOINTS + joint for joint in WHEEL_JOINTS)]  # The last four of PLANT_STATES in q,
-_DRIFT_U = [0, 1, *(U_JOINTS + joint for joint in WHEEL_JOINTS)]  # and their rates in u.
+_DRIFTING = ("position_x", "position_y", "wheel_angle_left", "wheel_angle_right")
 _COVARIANCE = re.compile(r"\bP\b|variance")
 _STEP, _NOISE = 1e-5, 1e-7  # Of the differences, and of the slopes that they give.
 _STEADY = 1e-6  # The most that a state may change in a tick of a steady motion.
+_LONGEST_STEP = 0.05  # m or rad, of any position in a step of Newton's method.
 _PULL = 1e-4  # Keeps Newton's steps from running along neutral modes.
 
 
@@ -65,24 +62,26 @@ class SampledLoop:
 
 
 class _OnStop(Exception):
-    """The steady motion lies beyond a hip's end stop."""
+    """The steady motion lies beyond a motor's end stop."""
 
 
 class _Chart:
-    """Between the diagram's state and a vector of PLANT_STATES and then the blocks' states."""
+    """Between the diagram's state and a vector: the plant's states, its heading, _DRIFTING, and the blocks' states."""
 
     def __init__(self, tick: Tick, plant: Coordinates) -> None:
         self.tick, self.plant = tick, plant
         everything = np.arange(len(tick.names))
-        self.q, self.u = (everything[tick.plant][span(TRUTH, name)] for name in ("q", "u"))
+        self.q, self.u = (everything[tick.plant][span(plant.robot.layout("truth"), name)] for name in ("q", "u"))
+        self.drift_q, self.drift_u = (np.r_[0, 1, first + plant.model.wheel - 1] for first in (Q_JOINTS, U_JOINTS))
         self.blocks = [i for i in np.delete(everything, tick.plant) if not _COVARIANCE.search(tick.names[i])]
         self.entries = np.r_[self.q, self.u, self.blocks]
-        self.names = (*PLANT_STATES, *(tick.names[i] for i in self.blocks))
+        self.names = (*plant.states, "heading", *_DRIFTING, *(tick.names[i] for i in self.blocks))
 
     def motion(self, x: Array) -> Array:
         """q and u."""
-        q, u = self.plant.expand(x[: len(STATES)], x[len(STATES)])
-        q[_DRIFT_Q] = x[-len(_DRIFT_Q) :]
+        count = len(self.plant.states)
+        q, u = self.plant.expand(x[:count], x[count])
+        q[self.drift_q] = x[count + 1 :]
         return np.r_[q, u]
 
     def tangents(self, x: Array) -> tuple[Array, Array]:
@@ -97,8 +96,8 @@ def _warm_up(chart: _Chart, x: Array, torques: Array, period: float) -> Array:
     for _ in range(math.ceil(WARM_UP / period)):
         state[chart.q], state[chart.u] = q, u
         state = chart.tick(state, torques)[0]
-        q[_DRIFT_Q] += period * u[_DRIFT_U]
-    state[chart.q], state[chart.u], x[-len(_DRIFT_Q) :] = q, u, q[_DRIFT_Q]
+        q[chart.drift_q] += period * u[chart.drift_u]
+    state[chart.q], state[chart.u], x[-len(_DRIFTING) :] = q, u, q[chart.drift_q]
     return state
 
 
@@ -139,7 +138,7 @@ def _step(chart: _Chart, x: Array, state: Array, change: Array) -> bool:
 
     Just short of a stop the controller's own limit takes over, which the next slopes will show.
     """
-    change = change / max(np.abs(change[:3]).max() / 0.05, 1.0)  # Of the pitch, the height and the roll.
+    change = change / max(np.abs(change[: len(chart.plant.positions)]).max() / _LONGEST_STEP, 1.0)
     for share in 0.5 ** np.arange(8):
         motion = chart.motion(x + share * change[: len(x)])
         if not chart.plant.beyond_stops(motion):
@@ -189,7 +188,7 @@ def sampled_loop(robot: Robot, world: World = World(), height: float | None = No
     plant = plant_coordinates(robot, world)
     steady, torques = equilibrium(plant, height, speed, 0.0)
     chart = _Chart(Tick(plant.robot, world, Command(speed=speed, height=steady[HEIGHT])), plant)
-    x = np.r_[steady, np.zeros(len(PLANT_STATES) - len(STATES))]
+    x = np.r_[steady, np.zeros(1 + len(_DRIFTING))]
     state = _warm_up(chart, x, torques, robot.period)
     try:
         if loop := _settle(chart, x.copy(), state.copy(), robot.period):

@@ -8,13 +8,14 @@ import control
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
+from ascento_drake.dynamics.sizes import U_JOINTS
 from ascento_drake.jit.records import Array
-from ascento_drake.robot.robot import Robot, hip_statics
-from ascento_drake.studies.linear import forwards
+from ascento_drake.robot.robot import Robot
+from ascento_drake.studies.coordinates import HEIGHT, Coordinates
 from ascento_drake.studies.loop import SampledLoop
+from ascento_drake.studies.motors import forwards
 
-ALL = "all"  # The four motors change alike.
-CHANNELS = ("balance", "yaw", "height", "roll")  # The wheels together and opposed, and the hips likewise.
+ALL = "all"  # All motors change alike.
 _LOWEST, _POINTS = 0.01, 400  # rad/s
 
 
@@ -33,11 +34,20 @@ class Margins:
         return min(self.gain_up, self.gain_down)
 
 
-def _directions(robot: Robot) -> Array:
-    """Orthonormal columns: the motors' torques of each of the CHANNELS."""
-    wheels, sides = forwards(robot), np.array([1.0, -1.0, -1.0, 1.0])
-    hips = np.r_[np.sign(hip_statics(robot, robot.standing_height)[0]), 0.0, 0.0]
-    return np.column_stack([wheels, wheels * sides, hips, hips * sides]) / math.sqrt(2.0)
+def channels(robot: Robot) -> dict[str, Array]:
+    """Orthonormal patterns of torque: the wheels together and opposed, then one for each position but the pitch.
+
+    A position's pattern is the force that acts on it alone when standing, less what the earlier patterns hold of that.
+    """
+    plant = Coordinates(robot, robot.vector, 0.0)
+    names, standing = plant.positions[HEIGHT:], plant.posture(robot.standing_height)
+    rates = np.eye(len(standing))[plant.rates][HEIGHT : len(plant.positions)]
+    turns = np.array([plant.expand(standing + rate)[1][U_JOINTS + plant.leg_joints] for rate in rates])
+    forces = np.linalg.inv(turns).reshape(2, -1, len(names))
+    forces /= np.linalg.norm(forces[:, :, :1], axis=1, keepdims=True)  # Both legs count alike, even if they differ.
+    legs, wheels = np.linalg.qr(np.concatenate(forces))[0].T, forwards(robot) / math.sqrt(2.0)
+    found = {"balance": wheels, "yaw": np.r_[wheels[:-1], -wheels[-1]]}
+    return found | {name: np.r_[pattern, 0.0, 0.0] for name, pattern in zip(names, legs, strict=True)}
 
 
 def _branches(values: Array) -> Array:
@@ -50,14 +60,15 @@ def _branches(values: Array) -> Array:
 def loop_gains(robot: Robot, loop: SampledLoop) -> tuple[Array, dict[str, Array]]:
     """Frequencies up to Nyquist's, and per cut its curves L as columns, with negative feedback.
 
-    A channel has one curve, with the other channels closed. ALL has the four eigenvalues of the loop's matrix.
+    A channel has one curve, with the other channels closed. ALL has the eigenvalues of the loop's matrix.
     """
-    omega, T = np.geomspace(_LOWEST, (1.0 - 1e-9) * math.pi / loop.period, _POINTS), _directions(robot)
+    omega, patterns = np.geomspace(_LOWEST, (1.0 - 1e-9) * math.pi / loop.period, _POINTS), channels(robot)
+    T = np.column_stack(list(patterns.values()))
     system = control.ss(loop.A, loop.B @ T, -T.T @ loop.C, 0.0, loop.period)
     L = np.moveaxis(system(np.exp(1j * omega * loop.period)), -1, 0)
     S = np.linalg.inv(np.eye(len(T)) + L)
     gains = {ALL: _branches(np.linalg.eigvals(L) + 1e-300)}
-    return omega, gains | {name: 1.0 / S[:, i, i, None] - 1.0 for i, name in enumerate(CHANNELS)}
+    return omega, gains | {name: 1.0 / S[:, i, i, None] - 1.0 for i, name in enumerate(patterns)}
 
 
 def margins(omega: Array, curves: Array) -> Margins:

@@ -12,7 +12,8 @@ from ascento_drake.jit.records import Array
 from ascento_drake.plant.staging import true_model
 from ascento_drake.robot.robot import Robot
 from ascento_drake.scenarios.world import World
-from ascento_drake.studies.linear import Linearization, forwards, hold_legs, linearize, pendulum_pole_and_zero
+from ascento_drake.studies.linear import Linearization, hold_legs, linearize, pendulum_pole_and_zero
+from ascento_drake.studies.motors import forwards
 
 _SMALL = 1e-3  # rad/s: below this, a root is zero but for the error of the differences.
 
@@ -76,7 +77,7 @@ def compare_with_pendulum(robot: Robot, world: World, model: Linearization) -> d
 
 
 def over_the_stroke(robot: Robot, world: World, count: int = 9) -> list[dict[str, Any]]:
-    """That comparison at rest, at each of some heights at which the hips can hold the robot."""
+    """That comparison at rest, at each of some heights at which the legs can hold the robot."""
     rows = []
     for height in np.linspace(*robot.height_range, count):
         try:

@@ -18,7 +18,7 @@ from ascento_drake.logs.log import Log
 from ascento_drake.resources import DATA, bundled, find
 from ascento_drake.robot.load import load_robot, robot_from_file
 from ascento_drake.robot.robot import Robot
-from ascento_drake.studies.identify import Fit
+from ascento_drake.studies.identify import COM, Fit, friction_groups
 
 
 def robot_of_log(log: Log, path: Path) -> Robot:
@@ -58,14 +58,17 @@ def _stiffer(robot: Robot, factor: float) -> dict[str, Any]:
 def fitted_file(robot: Robot, fit: Fit) -> RobotFile:
     """The robot's file with what the log determines. All else stays as it is."""
     known = {name: float(f"{p.value:.5g}") for name, p in fit.parameters.items() if p.determined}
-    changes: dict = {name: known[name] for name in ("base_mass", "hip_friction", "wheel_friction") if name in known}
-    axes = [name for name in fit.parameters if name.startswith("com_")]
-    if any(name in known for name in axes):
-        com = np.linalg.solve(robot.X_BR, [*(known.get(name, fit.parameters[name].old) for name in axes), 1.0])
+    changes: dict = {name: known[name] for name in ("base_mass", "wheel_friction") if name in known}
+    if any(name in known for name in COM):
+        com = np.linalg.solve(robot.X_BR, [*(known.get(name, fit.parameters[name].old) for name in COM), 1.0])
         changes["base_com"] = tuple((com[:3].round(5) + 0.0).tolist())
     if "spring_factor" in known:
         changes |= _stiffer(robot, max(known["spring_factor"], 0.0))
-    return dataclasses.replace(robot.file, **changes)
+    file, legs = dataclasses.replace(robot.file, **changes), list(friction_groups(robot))[:-1]
+    if not any(name in known for name in legs):
+        return file
+    frictions = tuple(known.get(name, fit.parameters[name].old) for name in legs)
+    return file.with_leg_values(friction=frictions if len(legs) > 1 else frictions[0])
 
 
 def write_robot_file(file: RobotFile, old_path: Path, path: Path, comment: str) -> Path | None:
@@ -75,8 +78,9 @@ def write_robot_file(file: RobotFile, old_path: Path, path: Path, comment: str) 
     """
     model = (old_path.parent / os.path.expanduser(file.model.replace("\\", "/"))).resolve()
     near = not model.is_relative_to(DATA.resolve()) and model.is_relative_to(Path.cwd())
-    blank = plain(RobotFile("", ("", ""), ("", ""), 0.0))
-    keys = {key: value for key, value in plain(file).items() if value != blank[key]}
+    blank = plain(RobotFile("", ("", ""), 0.0))
+    keys = dict.fromkeys(("model", file.legs_key))  # These come first.
+    keys |= {key: value for key, value in plain(file).items() if value != blank[key]}
     keys["model"] = os.path.relpath(model, path.resolve().parent) if near else str(model)
     yaml = YAML()
     yaml.default_flow_style, yaml.width = None, 4096

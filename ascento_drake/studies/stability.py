@@ -15,7 +15,7 @@ from ascento_drake.studies.loop import sampled_loop, top_speed
 from ascento_drake.studies.margins import ALL, Margins, loop_gains, margins
 
 _NONE = Margins(0.0, 0.0, 0.0, 0.0, 0.0)
-_INSIDE = 0.01  # Of the stroke. At its very ends a hip's limit is active on one side, and nothing is linear.
+_INSIDE = 0.01  # Of the stroke. At its very ends a leg's limit is active on one side, and nothing is linear.
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Stability:
 
     @property
     def margins(self) -> Margins:
-        """For a change of all four motors alike. An unstable loop has none."""
+        """For a change of all motors alike. An unstable loop has none."""
         return self.cuts.get(ALL, _NONE)
 
     def figures(self) -> dict[str, Any]:

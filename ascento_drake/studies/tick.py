@@ -8,6 +8,7 @@ from pydrake.systems.framework import DiagramBuilder
 
 from ascento_drake.jit.layouts import labels
 from ascento_drake.jit.records import Array, layout_of
+from ascento_drake.messages import Command
 from ascento_drake.robot.robot import Robot
 from ascento_drake.scenarios.world import Sensors, World
 from ascento_drake.signals import Truth

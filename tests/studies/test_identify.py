@@ -1,10 +1,8 @@
 import numpy as np
 import pytest
-from ascento_drake.plant.devices import MOTORS
 
 from ascento_drake import InputError, Recording, load_robot
-from ascento_drake.dynamics.model import BASE, MODEL
-from ascento_drake.jit.layouts import fields
+from ascento_drake.dynamics.model import BASE
 from ascento_drake.plant.staging import motor_settings, true_model
 from ascento_drake.studies.identify import identify
 from ascento_drake.studies.robot_file import fitted_file, write_robot_file
@@ -20,9 +18,9 @@ def as_on_hardware(recording):
 def excited(**settings):
     """The true values by name, and the log."""
     run = simulation("excite", payload=PAYLOAD, **settings)
-    log, model = as_on_hardware(run.record()), fields(true_model(run.robot, run.scenario), MODEL)
+    log, model = as_on_hardware(run.record()), true_model(run.robot, run.scenario)
     assert not run.fell and log.time[-1] == pytest.approx(30.0)
-    friction = fields(motor_settings(run.robot, run.scenario), MOTORS).friction
+    friction = motor_settings(run.robot, run.scenario).friction
     truth = dict(zip(("com_forward", "com_left", "com_up"), model.com[BASE], strict=True))
     truth |= {"base_mass": model.mass[BASE], "spring_factor": run.scenario.mismatch.spring}
     return truth | {"hip_friction": friction[0], "wheel_friction": friction[2]}, log

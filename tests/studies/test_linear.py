@@ -6,29 +6,36 @@ import pytest
 from scipy.linalg import expm
 
 from ascento_drake import InputError, linearize, load_scenario
-from ascento_drake.dynamics.four_bar import WHEELS
 from ascento_drake.dynamics.model import GRAVITY
-from ascento_drake.jit.layouts import blank, fields, pack
-from ascento_drake.plant.observe import MOTION, observe
+from ascento_drake.jit.layouts import fields, pack
+from ascento_drake.plant.observe import observe
 from ascento_drake.plant.staging import ground_pieces, plank_motion
-from ascento_drake.plant.step import STEP_WORK, STEPPING, step_plant
+from ascento_drake.plant.step import Stepping, StepWork, step_plant
 from ascento_drake.scenarios.world import World
-from ascento_drake.signals import TRUTH
+from ascento_drake.signals import Force, Torques, Truth
 from ascento_drake.studies import modes
-from ascento_drake.studies.coordinates import STATES
-from ascento_drake.studies.linear import forwards, hold_legs, plant_coordinates
+from ascento_drake.studies.linear import hold_legs, plant_coordinates
+from ascento_drake.studies.motors import forwards
 
+STATES = ("pitch", "height", "roll", "pitch_rate", "height_rate", "roll_rate", "speed", "yaw_rate", "side_slip")
 NUDGE = np.array([1.0, 0.3, -0.5, 2.0, 0.5, 1.0, -1.0, 2.0, 0.0])
 TORQUE_NUDGE = np.array([10.0, -5.0, 3.0, 1.0])
 
 
 def simulate(robot, x, torques, duration):
     """The states after the plant's own time steps, which share only the equations' terms with the linear model."""
-    plant, world, truth = plant_coordinates(robot, World()), World(), blank(TRUTH)
+    plant, world, truth = plant_coordinates(robot, World()), World(), Truth(robot.counts)
     q, u = plant.expand(x, heading=0.7)
-    stage = pack(STEPPING, period=duration, substeps=4000), ground_pieces(robot, world), plank_motion(world)
-    step_plant(robot.vector, *stage, blank(STEP_WORK), torques, np.zeros(3), pack(TRUTH, q=q, u=u), truth)
-    return plant.reduce(fields(truth, TRUTH).q, fields(truth, TRUTH).u)
+    stage = Stepping(period=duration, substeps=4000), ground_pieces(robot, world), plank_motion(world), StepWork()
+    step_plant(
+        plant.model, *stage, Torques(robot.counts, torques=torques), Force(), Truth(robot.counts, q=q, u=u), truth
+    )
+    return plant.reduce(truth.q, truth.u)
+
+
+def observed(robot, q, u):
+    stage = robot.model, ground_pieces(robot, World()), plank_motion(World())
+    return fields(observe(*stage, pack(robot.layout("truth"), q=q, u=u)[None])[0], robot.layout("motion"))
 
 
 @pytest.mark.slow_after_first
@@ -51,8 +58,7 @@ def test_the_states_mean_what_they_do_in_a_run(robot):
     plant, x = plant_coordinates(robot, World()), np.array([0.2, 0.33, -0.1, 0.5, 0.2, 0.4, 1.0, 0.8, 0.003])
     q, u = plant.expand(x, heading=2.0)
     np.testing.assert_allclose(plant.reduce(q, u), x, atol=1e-10)
-    stage = robot.vector, ground_pieces(robot, World()), plank_motion(World())
-    seen = fields(observe(*stage, pack(TRUTH, q=q, u=u)[None])[0], MOTION)
+    seen = observed(robot, q, u)
     for name in ("pitch", "height", "roll", "speed", "yaw_rate"):
         assert getattr(seen, name) == pytest.approx(x[STATES.index(name)], abs=1e-3), name
     assert max(seen.loop_error, *np.abs(seen.wheel_gap)) < 1e-10
@@ -63,7 +69,7 @@ def test_with_the_legs_held_it_is_the_pendulum(robot, share):
     height = np.interp(share, [0, 1], robot.height_range)
     held, r = hold_legs(linearize(robot, height)), robot.wheel_radius
     m, com, central = robot.pendulum(height)
-    l, wheels = np.linalg.norm(com), list(WHEELS)
+    l, wheels = np.linalg.norm(com), robot.model.wheel
     I, rolling = central[1, 1] + m * l**2, robot.mass + robot.model.inertia[wheels, 1, 1].sum() / r**2
     pole = np.sqrt(m * GRAVITY * l * rolling / (I * rolling - (m * l) ** 2))
     assert held.states == ("pitch", "pitch_rate", "speed", "yaw_rate", "side_slip")
@@ -73,6 +79,7 @@ def test_with_the_legs_held_it_is_the_pendulum(robot, share):
 
 def test_every_mode_is_a_real_one_and_controllable(robot):
     model = linearize(robot)
+    assert (model.states, model.inputs) == (STATES, ("hip_left", "hip_right", "wheel_left", "wheel_right"))
     names = [name for _, name in modes.poles(model)]
     assert sorted(names) == sorted(2 * ["pitch", "height", "roll"] + ["speed", "yaw", "side_slip"])
     assert [name for pole, name in modes.poles(model) if pole == 0] == ["speed", "yaw"]

@@ -7,12 +7,11 @@ import numpy as np
 import pytest
 
 from ascento_drake import Simulation, load_scenario
-from ascento_drake.dynamics.four_bar import WHEELS
 from ascento_drake.scenarios.world import Sensors, Start
 from ascento_drake.studies import attraction
-from ascento_drake.studies.linear import forwards
 from ascento_drake.studies.loop import sampled_loop
 from ascento_drake.studies.margins import margins
+from ascento_drake.studies.motors import forwards
 from ascento_drake.studies.stability import map_points, stability_at, stability_on_map
 
 EXACT = {"sensors": {field.name: 0 for field in dataclasses.fields(Sensors)}, "start.pitch": 0}
@@ -97,7 +96,7 @@ def test_the_estimator_is_in_the_loop_and_the_position_is_not(robot, standing):
 
 def test_an_unbalanced_wheel_is_no_mode(robot):
     wobbly = dataclasses.replace(robot, vector=robot.vector.copy())
-    wobbly.model.com[list(WHEELS), 2] += 0.001
+    wobbly.model.com[robot.model.wheel, 2] += 0.001
     verdict = stability_at(wobbly.with_control(preset="paper"), speed=1.0)
     assert verdict.stable and {"wheel_angle_left", "wheel_angle_right"} <= set(verdict.neutral)
 
@@ -138,7 +137,7 @@ def test_a_leg_that_sags_onto_its_stop_is_told_from_instability(robot, payload, 
         robot, {"payload.mass": payload, "start.height": low, "commands.0.height": low, "duration": 1}
     )
     verdict, hip = stability_at(*loaded, low), Simulation(*loaded).record().measurement.motor_positions[-1, 0]
-    assert verdict.on_stop == on_stop == (np.abs(hip - robot.model.hip_stop[0]).min() < 1e-6)
+    assert verdict.on_stop == on_stop == (np.abs(hip - robot.model.stop[0]).min() < 1e-6)
     assert verdict.stable != on_stop
 
 
