@@ -64,7 +64,7 @@ def report_identification(
     }
     if fit.misfit > MOST_MISFIT:
         say("No values explain this log. Was the ground level, and are the motors' signs and torque constants right?")
-    return Report(result, "\n".join(_lines(result)), useful)
+    return Report(result, "\n".join(_lines(result, original)), useful)
 
 
 def _write(robot: Robot, fit: Fit, path: Path, comment: str) -> None:
@@ -107,7 +107,7 @@ def _simulate(name: RobotName, settings: dict[str, Any]) -> tuple[Robot, Robot, 
     return robot, robot, Simulation(robot, scenario).record()
 
 
-def _lines(result: dict[str, Any]) -> Iterator[str]:
+def _lines(result: dict[str, Any], robot: Robot) -> Iterator[str]:
     yield (
         f"Used {result['seconds']:.1f} s. The torques' misfit: {result['old_misfit']:.1%}, now {result['misfit']:.1%}."
     )
@@ -118,4 +118,6 @@ def _lines(result: dict[str, Any]) -> Iterator[str]:
         yield f"  {name:{width}}{p['old']:z9.4f}{found}".rstrip()
     if result["undetermined"]:
         yield "What this log cannot determine keeps its old value. The scenario 'excite' is made to show it."
+        if robot.model.spreads or robot.model.steers:
+            yield "It cannot show the friction of a hip's roll or yaw motor, which hardly turns in a drive."
     yield f"Saved {' and '.join(result['files'])}"

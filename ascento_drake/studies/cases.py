@@ -17,12 +17,10 @@ import numpy as np
 from ascento_drake.errors import InputError
 from ascento_drake.files.schema import fold, plain
 from ascento_drake.files.text import parse_yaml
-from ascento_drake.jit.compile import fingerprint
 from ascento_drake.resources import bundled, find
 from ascento_drake.robot.load import load_robot, robot_to_dict
 from ascento_drake.robot.robot import Robot
 from ascento_drake.scenarios.scenario import load_scenario
-from ascento_drake.simulation import simulation
 
 MOST_RUNS = 1_000_000
 
@@ -95,6 +93,13 @@ def usual_variations(robot: Robot, fixed: Iterable[str] = ()) -> tuple[Variation
     return tuple(Variation(key, bounds) for key, bounds in ranges.items() if not f"{_key(key)}.".startswith(taken))
 
 
+@functools.cache
+def _code() -> str:
+    """A hash of the package's sources. Some are imported by name, so no list of a run's imports would be whole."""
+    sources = sorted(Path(__file__).parents[1].rglob("*.py"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources if path.is_file())).hexdigest()
+
+
 def _reference(kind: str, path: Path) -> str:
     """How to name a file from any folder."""
     return path.stem if path.resolve() in [p.resolve() for p in bundled(kind).values()] else str(path.resolve())
@@ -158,8 +163,7 @@ class Sweep:
     @functools.cached_property
     def identity(self) -> str:
         """The same for two sweeps only if their runs of the same number are the same, code included."""
-        code = fingerprint(Path(simulation.__file__))
-        about = [self.job(0), plain(self.variations), self.grid, self.seed, self.replay(0), code]
+        about = [self.job(0), plain(self.variations), self.grid, self.seed, self.replay(0), _code()]
         return hashlib.sha256(json.dumps(about).encode()).hexdigest()[:12]
 
     @functools.cached_property

@@ -72,7 +72,7 @@ def _scales(robot: Robot) -> Array:
 
 
 def _needed(robot: Robot, balances: Balances, x: Fields, torques: Array) -> Array:
-    """The torques that a robot with the values x needs for the log's motion, with the scrub that fits `torques` best."""
+    """What a robot with the values x needs for the log's motion, with the scrub that fits `torques` best."""
     changes, model = np.zeros(balances.terms.shape[-1]), robot.model
     changes[MASS], changes[MOMENT] = x.mass - model.mass[BASE], x.mass * (x.com - model.com[BASE])
     changes[INERTIA], changes[SPRINGS] = x.inertia, x.springs - 1.0

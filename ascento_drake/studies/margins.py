@@ -14,6 +14,7 @@ from ascento_drake.robot.robot import Robot
 from ascento_drake.studies.coordinates import HEIGHT, Coordinates
 from ascento_drake.studies.loop import SampledLoop
 from ascento_drake.studies.motors import forwards
+from ascento_drake.studies.positions import SIDEWAYS
 
 ALL = "all"  # All motors change alike.
 _LOWEST, _POINTS = 0.01, 400  # rad/s
@@ -37,7 +38,8 @@ class Margins:
 def channels(robot: Robot) -> dict[str, Array]:
     """Orthonormal patterns of torque: the wheels together and opposed, then one for each position but the pitch.
 
-    A position's pattern is the force that acts on it alone when standing, less what the earlier patterns hold of that.
+    A position's pattern is the force that acts on it alone when standing, less what other patterns hold of that.
+    The sideways ones are taken first. So a hip roll's motors have channels of their own, and are in no other.
     """
     plant = Coordinates(robot, robot.vector, 0.0)
     names, standing = plant.positions[HEIGHT:], plant.posture(robot.standing_height)
@@ -45,7 +47,9 @@ def channels(robot: Robot) -> dict[str, Array]:
     turns = np.array([plant.expand(standing + rate)[1][U_JOINTS + plant.leg_joints] for rate in rates])
     forces = np.linalg.inv(turns).reshape(2, -1, len(names))
     forces /= np.linalg.norm(forces[:, :, :1], axis=1, keepdims=True)  # Both legs count alike, even if they differ.
-    legs, wheels = np.linalg.qr(np.concatenate(forces))[0].T, forwards(robot) / math.sqrt(2.0)
+    order = sorted(range(len(names)), key=lambda index: names[index] not in SIDEWAYS)
+    legs = np.linalg.qr(np.concatenate(forces)[:, order])[0].T[np.argsort(order)]
+    wheels = forwards(robot) / math.sqrt(2.0)
     found = {"balance": wheels, "yaw": np.r_[wheels[:-1], -wheels[-1]]}
     return found | {name: np.r_[pattern, 0.0, 0.0] for name, pattern in zip(names, legs, strict=True)}
 

@@ -15,6 +15,7 @@ from ascento_drake.dynamics.model import BASE, Model
 from ascento_drake.dynamics.sizes import Q_JOINTS, U_JOINTS
 from ascento_drake.jit.records import Array
 
+SIDEWAYS = ("track", "camber", "toe", "steer")
 _STEP = 1e-20
 _AFTER, _BEFORE = np.array([1, 2, 0]), np.array([2, 0, 1])
 _UP = np.array([0.0, 0.0, 1.0])
@@ -34,12 +35,8 @@ class Positions:
         self._shares = model.mass.copy()
         self._shares[model.wheel] = 0.0
         self._shares /= self._shares.sum()
-        pairs = {
-            ("body_pitch", "split"): model.swings,
-            ("track", "camber"): model.spreads,
-            ("toe", "steer"): model.steers,
-        }
-        self.named = ("pitch", "height", "roll", *(name for pair, has in pairs.items() if has for name in pair))
+        pairs = (("body_pitch", "split"), model.swings), (SIDEWAYS[:2], model.spreads), (SIDEWAYS[2:], model.steers)
+        self.named = ("pitch", "height", "roll", *(name for pair, has in pairs if has for name in pair))
 
     def __len__(self) -> int:
         return len(self.named) + len(self._spare)
