@@ -27,6 +27,12 @@ def _words(values: Any) -> str:
     return " ".join(f"{value:.17g}" for value in values)
 
 
+def _rim_points(robot: Robot) -> Array:
+    """In each wheel's frame, the point that is at the bottom when the robot stands."""
+    model = robot.model
+    return -robot.wheel_radius * poses(model, model.standing[None]).rotations[0, model.wheel, 2]
+
+
 def _urdf(robot: Robot) -> str:
     """From the loaded arrays, so that it works for a robot in any format."""
     model, parts = robot.model, []
@@ -55,8 +61,8 @@ def _urdf(robot: Robot) -> str:
         up, ahead = model.loop_plane[loop // model.leg_loops]  # They are z and x of the hinge's frames.
         rpy = Rotation.from_matrix(np.column_stack([ahead, np.cross(up, ahead), up])).as_euler("xyz")
         add_frame(f"cut{loop}{end}", model.loop_body[loop, end], model.loop_point[loop, end], rpy)
-    for side, wheel in enumerate(model.wheel):
-        add_frame(f"rim{side}", wheel, np.array([0.0, 0.0, -robot.wheel_radius]))
+    for side, point in enumerate(_rim_points(robot)):
+        add_frame(f"rim{side}", model.wheel[side], point)
     return f'<robot name="peer">{"".join(parts)}</robot>'
 
 
@@ -74,7 +80,7 @@ class Peer:
             loop.configure(f"loop{index}", "hard", 1.0)
             loop.mask.set_axises("xz")
             solver.add_task_contact(loop)
-        self._rims = []
+        self._rims, self._rim_points = [], _rim_points(robot)
         for side in range(2):
             self._rims.append(rim := solver.add_position_task(f"rim{side}", np.zeros(3)))
             rim.configure(f"rim{side}", "soft", 1e3)  # Hard ones fix the sideways motion twice: slower, and often fail.
@@ -114,9 +120,9 @@ class Peer:
             task.R_a_b = at.rotations[0, body]
         if self._rest is not None:
             self._rest.set_joints({self._names[j]: angles[j] for j in self._spare})
-        for wheel in model.wheel:
-            up = (R @ at.rotations[0, wheel])[2]
-            angles[wheel - 1] += model.sense[wheel] * np.arctan2(up[0], up[2])
+        for wheel, point in zip(model.wheel, self._rim_points, strict=True):
+            down = -(R @ at.rotations[0, wheel])[2]
+            angles[wheel - 1] += np.arctan2(model.axis[wheel] @ np.cross(point, down), point @ down)
         q, u = np.r_[now.q[:3], np.roll(now.q[3:Q_JOINTS], -1), angles], np.r_[now.u[:3] @ R, now.u[3:6] @ R, angles]
         for j, name in enumerate(self._names):
             q[self.model.get_joint_offset(name)] = angles[j]

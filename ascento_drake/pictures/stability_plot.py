@@ -1,5 +1,6 @@
 """Draws the closed loop: its eigenvalues and loop gains, the map of its margins, and its region of attraction."""
 
+import math
 from pathlib import Path
 from typing import Any
 
@@ -46,7 +47,9 @@ def plot_loop(stability: Stability, period: float, title: str, path: Path) -> No
     magnitude.axhline(0.0, color="0.3", linewidth=0.8)
     magnitude.set(ylabel="gain (dB)", ylim=(-50, 60), title="loop gain at the motors, with the other loops closed")
     phase.axhline(-180.0, color="0.3", linewidth=0.8)
-    phase.set(xlabel="frequency (rad/s)", ylabel="phase (degrees)", ylim=(-405, 45), yticks=range(-360, 1, 90))
+    low, high = min(-405.0, phase.get_ylim()[0]), max(45.0, phase.get_ylim()[1])
+    ticks = range(90 * math.ceil(low / 90), int(high), 90)
+    phase.set(xlabel="frequency (rad/s)", ylabel="phase (degrees)", ylim=(low, high), yticks=ticks)
     phase.sharex(magnitude)
     circle = np.exp(2j * np.pi * np.linspace(0.0, 1.0, 100))
     nyquist.plot(circle.real, circle.imag, ":", color="0.5", linewidth=0.8)

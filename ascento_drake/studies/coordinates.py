@@ -51,7 +51,7 @@ class Coordinates:
     """Between (q, u) and the vector of `states`, for the model `vector` of a robot."""
 
     def __init__(self, robot: Robot, vector: Array, friction: float) -> None:
-        self.robot, self.vector, self.friction = robot, vector, friction
+        self.robot, self.friction = robot, friction
         self.model = model = view(Model, vector, robot.counts)
         self.leg_joints = model.motor_joint[:-2]  # Those with a motor.
         self._hard, self._slip = constraint_rows(model)
@@ -69,7 +69,7 @@ class Coordinates:
     def dynamics(self, q: Array, u: Array, torques: Array | None = None) -> RollingMotion:
         """The next call overwrites it."""
         torques = self._idle if torques is None else np.ascontiguousarray(torques)
-        rolling_dynamics(self.vector, q, u, torques, LEVEL, self.friction, self._motion)
+        rolling_dynamics(self.model, q, u, torques, LEVEL, self.friction, self._motion)
         return self._motion
 
     def posture(self, height: float) -> Array:

@@ -8,7 +8,9 @@ import pytest
 
 from analysis.speed import soak
 from analysis.speed.ticks import time_cascade, time_ticks
+from ascento_drake import load_robot
 from ascento_drake.studies.trials import Subject, sharpest_curve
+from tests.robot.sticks import Sticks
 from tests.support import ROOT, both_plants, python, record
 
 
@@ -39,8 +41,9 @@ def test_leaning_holds_a_sharper_curve(plant):
     assert leaning >= 1.2 * upright > 4.0
 
 
-def test_the_benchmark_times_every_stage_of_every_tick(robot):
-    run = record("balance", duration=0.2)
+@pytest.mark.parametrize("name", ["ascento", "five_bar"])
+def test_the_benchmark_times_every_stage_of_every_tick(name):
+    robot, run = load_robot(name), record("balance", name, duration=0.2)
     times = time_ticks(robot, run) | time_cascade(robot, run)
     assert times.keys() >= {"estimator", "lqr", "whole_body", "hierarchy", "step", "cascade", "osqp"}
     assert all(len(values) == len(run) and values.min() > 0 for values in times.values())
@@ -63,6 +66,20 @@ def test_placo_gets_the_same_robot(robot):
     peer.prepare(run.estimate[0], run.balance.pitch_acceleration[0])
     assert np.abs(run.torques.torques[0, :2]).min() > 0.1
     assert peer.torques(peer.solve()) == pytest.approx(run.torques.torques[0], abs=0.02)
+
+
+@pytest.mark.parametrize("kind", ["serial", "two_loops", "roll_five_bar", "yaw_roll", "ankle"])
+def test_placo_gets_any_leg(kind, tmp_path):
+    pytest.importorskip("placo", reason="This test needs the extra `benchmark`.")
+    from analysis.speed.peer import Peer
+
+    robot = load_robot(Sticks(kind, seed=1).write(tmp_path))
+    run, peer = record("balance", robot, ideal=True, start={"heading": 1.0, "pitch": 0}, duration=0.01), Peer(robot)
+    peer.prepare(run.estimate[0], run.balance.pitch_acceleration[0])
+    # Fixed contacts can push against each other at will, so PlaCo's torques for hip roll are not unique.
+    result, fixed = peer.solve(), [not name.startswith("roll") for name in robot.motors]
+    assert result.success and np.abs(run.torques.torques[0]).max() > 0.5
+    assert peer.torques(result)[fixed] == pytest.approx(run.torques.torques[0, fixed], abs=0.02)
 
 
 def test_the_soak_tells_the_ticks_from_its_fixed_loop(monkeypatch):

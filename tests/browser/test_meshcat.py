@@ -21,6 +21,22 @@ def test_the_keys_drive_the_robot():
 
 
 @pytest.mark.slow
+def test_the_keys_pitch_the_body_of_a_five_bar():
+    need(CHROMIUM, "Chromium")
+    nose_is_down = """() => {
+        let sine = 0;
+        viewer.scene.traverse(node => { if (node.name.endsWith("0_base")) sine = -node.matrix.elements[2]; });
+        return sine > 0.1;
+    }"""
+    with started("ascento_drake", "sim", "--teleop", "--robot", "five_bar") as (_, address), open_page(address) as page:
+        wait_until(page, lambda position: position[2] > 0.3)
+        assert not page.evaluate(nose_is_down)
+        for _ in range(15):
+            page.keyboard.press("KeyE")
+        page.wait_for_function(nose_is_down, timeout=60_000, polling=100)
+
+
+@pytest.mark.slow
 def test_the_camera_of_a_saved_page_climbs_the_slope(ascento, tmp_path):
     need(CHROMIUM, "Chromium")
     path = tmp_path / "run.html"

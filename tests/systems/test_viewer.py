@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pydrake.geometry import Box, GeometryInstance, ProximityProperties, SceneGraph
 
-from ascento_drake import TRUTH, build_viewer, load_robot, load_scenario
+from ascento_drake import build_viewer, load_robot, load_scenario
 from ascento_drake.jit.layouts import pack
 from ascento_drake.plant import staging
 from ascento_drake.plant.ground import piece_at, piece_count
@@ -31,7 +31,7 @@ def view(robot, scenario, x, z):
     follow = Follow(screen := Screen(), robot, scenario, 0.1)
     context, q = follow.CreateDefaultContext(), robot.standing_pose()
     q[:3] += x, 0.0, z
-    follow.get_input_port().FixValue(context, pack(TRUTH, q=q))
+    follow.get_input_port().FixValue(context, pack(robot.layout("truth"), q=q))
     follow.ForcedPublish(context)
     return screen.X_world.inverse() @ screen.eye, screen.X_world.inverse() @ screen.target
 
@@ -58,7 +58,7 @@ GROUNDS = {  # Its keys, and the robot's places on it as x and z.
 }
 
 
-@pytest.mark.parametrize("name", ["ascento", "mini"])
+@pytest.mark.parametrize("name", ["ascento", "mini", "five_bar"])
 @pytest.mark.parametrize("ground", GROUNDS)
 def test_the_camera_looks_at_the_robot_from_outside_the_ground(ground, name):
     keys, places = GROUNDS[ground]
@@ -81,7 +81,7 @@ def shapes_in_world(robot, scenario, x):
     """The frame's name, pose and shape of all that is drawn while the robot stands at x."""
     viewer, q = build_viewer(robot, scenario), robot.standing_pose()
     q[0] += x
-    viewer.get_input_port().FixValue(context := viewer.CreateDefaultContext(), pack(TRUTH, q=q))
+    viewer.get_input_port().FixValue(context := viewer.CreateDefaultContext(), pack(robot.layout("truth"), q=q))
     graph = viewer.GetSubsystemByName("scene_graph")
     query = graph.get_query_output_port().Eval(graph.GetMyContextFromRoot(context))
     known = query.inspector()
