@@ -25,5 +25,5 @@ def correct(
     weight = 1.0 / (noise * max(noise, abs(innovation)) + direction @ vec(PH[first:]))
     for i in range(n):
         x[i] += weight * PH[i] * innovation
-        for j in range(n):
-            P[i, j] -= weight * (PH[i] * PH[j])
+        for j in range(i + 1):  # Both halves get the same number. A difference from rounding would grow without end.
+            P[i, j] = P[j, i] = P[i, j] - weight * (PH[i] * PH[j])
