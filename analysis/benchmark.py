@@ -31,6 +31,7 @@ LABELS = {
     "arithmetic_limited": "  with a limit active",
     "step": "Controller.step",
     "step_limited": "  with a limit active",
+    "export": "the C export, in single precision",
     "cascade": "whole-body QP on the OSQP cascade",
     "osqp": "  inside OSQP's solves",
     "placo": "PlaCo: kinematics and solve",
@@ -40,6 +41,7 @@ RATIOS = {
     "arithmetic_to_placo": ("arithmetic", "placo", 0.5, 0.7),
     "step_to_placo": ("step", "placo", 0.5, 0.7),
     "limited_step_to_placo": ("step_limited", "placo", 0.7, None),
+    "export_to_placo": ("export", "placo", 0.15),
     "limited_to_all_arithmetic": ("arithmetic_limited", "arithmetic", 2.0, 2.0),
     "limited_to_all_steps": ("step_limited", "step", 2.0, 2.0),
 }
@@ -107,7 +109,9 @@ def report(result: dict[str, Any]) -> None:
 
 def run(options: argparse.Namespace) -> int:
     settings = parse_assignments(options.set)
-    result = measure(options.robot, settings | {"control.law": "whole_body", "control.solver": "reduced"})
+    result = measure(
+        options.robot, settings | {"control.law": "whole_body", "control.solver": "reduced", "control.build": "python"}
+    )
     if options.soak:
         result["soak"] = {f"{s} s": soak.apart(soak.long_run, options.robot, settings, s) for s in (60, 600)}
         result["soak"]["200 diagrams"] = soak.apart(soak.many_diagrams, options.robot, settings, 200)

@@ -2,6 +2,7 @@
 
 import dataclasses
 import gc
+import shutil
 from collections import defaultdict
 from collections.abc import Callable
 from time import perf_counter_ns
@@ -13,6 +14,7 @@ from ascento_drake.control.cascade import Cascade
 from ascento_drake.control.hierarchy import Search, solve_hierarchy
 from ascento_drake.control.whole_body import WholeBodyWork
 from ascento_drake.controller import Controller
+from ascento_drake.export.library import CompiledController
 from ascento_drake.jit.records import Array, view
 from ascento_drake.logs.recording import Recording
 from ascento_drake.messages import Command, Measurement
@@ -37,6 +39,18 @@ class _Stage:
         return self.block.function, self.block.arrange(inputs, self._state, self._next, self.block.output.full)
 
 
+def _export(robot: Robot, run: Recording) -> Callable[[int], Calls]:
+    """`ascento_step` in single precision."""
+    c = CompiledController(robot, "float")
+    measurements, commands = c.inputs(run.tables["measurement"], run.tables["command"])
+
+    def export(tick: int) -> Calls:
+        c.measurement[...], c.command[...] = measurements[tick], commands[tick]
+        return {"export": (c.step, ())}
+
+    return export
+
+
 def _contestants(robot: Robot, run: Recording, peer: Any) -> list[Callable[[int], Calls]]:
     """Each prepares a tick, which is not timed, and gives the calls that are."""
     stages = [_Stage(block, run) for block in build_controller(robot).GetSystems()]
@@ -58,11 +72,11 @@ def _contestants(robot: Robot, run: Recording, peer: Any) -> list[Callable[[int]
         peer.prepare(estimates[tick], run.tables["balance"]["pitch_acceleration"][tick])
         return {"placo": (peer.solve, ())}
 
-    return [kernels, step, placo] if peer else [kernels, step]
+    return [kernels, step, *([_export(robot, run)] if shutil.which("cc") else []), *([placo] if peer else [])]
 
 
 def time_ticks(robot: Robot, run: Recording, peer: Any = None) -> dict[str, Array]:
-    """Microseconds per tick: of each block, of the hierarchy within `whole_body`, of `step`, and of the peer."""
+    """Microseconds per tick: of each block, of the hierarchy within `whole_body`, of `step`, the export and the peer."""
     times: dict[str, list[int]] = defaultdict(list)
     contestants = _contestants(robot, run, peer)
     gc.collect()

@@ -8,18 +8,20 @@ import shlex
 import shutil
 import subprocess
 import tempfile
+from collections.abc import Hashable
 from pathlib import Path
 
 import numpy as np
 
 from ascento_drake.errors import AscentoError, InputError
-from ascento_drake.export.entry import Readings, Wishes
-from ascento_drake.export.sources import Precision, Sources, translate_controller
+from ascento_drake.export.entry import Readings, Wishes, entry_for
+from ascento_drake.export.sources import Precision, Sources, check_exportable, translate_controller
 from ascento_drake.jit.cache import cache_root
 from ascento_drake.robot.robot import Robot
 
-# Fused multiply-adds would round otherwise than Python's kernels do.
-_FLAGS = ("-std=c99", "-O3", "-ffp-contract=off", "-fno-math-errno", "-fPIC", "-shared")
+# Fused multiply-adds would round otherwise than Python's kernels do. The loops are too short to gain from vectors.
+_FLAGS = ("-std=c99", "-O3", "-fno-tree-vectorize", "-ffp-contract=off", "-fno-math-errno", "-fPIC", "-shared")
+_loaded: dict[Hashable, tuple[Sources, ctypes.PyDLL]] = {}
 
 
 def compile_library(header: str, source: str) -> Path:
@@ -45,10 +47,15 @@ def compile_library(header: str, source: str) -> Path:
     return library
 
 
-@functools.lru_cache(maxsize=8)
 def _load(robot: Robot, precision: Precision) -> tuple[Sources, ctypes.PyDLL]:
-    sources = translate_controller(robot, precision)
-    return sources, ctypes.PyDLL(str(compile_library(sources.header, sources.source)))
+    """Translating takes seconds, so runs with the same controller share its library."""
+    check_exportable(robot)
+    constants = (record.vector.tobytes() for record in entry_for(robot).constants)
+    key = (precision, robot.control.law, robot.control.estimator, *constants)
+    if key not in _loaded:
+        sources = translate_controller(robot, precision)
+        _loaded[key] = sources, ctypes.PyDLL(str(compile_library(sources.header, sources.source)))
+    return _loaded[key]
 
 
 class CompiledController:
