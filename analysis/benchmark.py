@@ -41,7 +41,7 @@ RATIOS = {
     "arithmetic_to_placo": ("arithmetic", "placo", 0.5, 0.7),
     "step_to_placo": ("step", "placo", 0.5, 0.7),
     "limited_step_to_placo": ("step_limited", "placo", 0.7, None),
-    "export_to_placo": ("export", "placo", 0.15),
+    "export_to_placo": ("export", "placo", 0.15, None),
     "limited_to_all_arithmetic": ("arithmetic_limited", "arithmetic", 2.0, 2.0),
     "limited_to_all_steps": ("step_limited", "step", 2.0, 2.0),
 }

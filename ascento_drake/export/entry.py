@@ -1,7 +1,7 @@
 """The kernel behind `ascento_step`. It checks the readings, and then chains the blocks' kernels as `Controller` does.
 
-Nothing in its state grows. Times count from the last call, the position from the last tick, and a wheel's angle from
-its nearest whole turn.
+So that long runs lose no precision, the time and the position count from the last tick, and a wheel's angle from its
+nearest whole turn.
 """
 
 import math

@@ -118,7 +118,7 @@ def _subscript(scope: Scope, node: ast.Subscript) -> Value:
         if isinstance(index, ast.Slice):
             if index.step or index is not indices[-1]:
                 raise Refusal("a slice must be contiguous: the last index, with no step")
-            value = part_of(value, *(end and evaluate(scope, end) for end in (index.lower, index.upper)))
+            value = part_of(value, *(evaluate(scope, end) if end else None for end in (index.lower, index.upper)))
         elif value.kind is object:
             if not (position := evaluate(scope, index)).is_constant:
                 raise Refusal("a constant sequence takes only a constant index")

@@ -69,7 +69,7 @@ class CompiledController:
         )
         self.torques = np.zeros(len(robot.motors), self.real)
         arguments = self.controller, self.measurement, self.command, self.torques
-        pointers = [ctypes.c_void_p(argument.ctypes.data) for argument in arguments]
+        pointers = [argument.ctypes.data_as(ctypes.c_void_p) for argument in arguments]
         self.reset = functools.partial(library.ascento_reset, pointers[0])
         self.step = functools.partial(library.ascento_step, *pointers)  # It returns the fault.
         self.reset()
@@ -83,7 +83,8 @@ class CompiledController:
 
     def inputs(self, measurement: np.ndarray, command: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Rows of the two structs, from a recording's tables of the same names."""
-        readings, wishes = np.zeros(len(command), self.measurement.dtype), np.zeros(len(command), self.command.dtype)
+        readings: np.ndarray = np.zeros(len(command), self.measurement.dtype)
+        wishes: np.ndarray = np.zeros(len(command), self.command.dtype)
         for name in Readings.FIELDS:
             readings[name] = np.diff(measurement["time"], prepend=0.0) if name == "dt" else measurement[name]
         for name in Wishes.FIELDS:

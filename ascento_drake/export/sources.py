@@ -64,7 +64,7 @@ def translate_controller(robot: Robot, precision: Precision) -> Sources:
     program = Program(precision == "float", counts, entry.constants, given)
     step, memory = program.add(cast(FunctionType, entry.step)), program.structs.name(entry.memory)
     limits, (low, high) = robot.torque_limits, robot.height_range
-    axes = (", ".join(f"{x:.4g}" for x in np.round(axis, 4) + 0.0) for axis in robot.model.R_BI.T)
+    axes = (", ".join(f"{x:.4g}" for x in axis) for axis in (robot.model.R_BI.T.round(4) + 0.0).tolist())
     values = {
         "mark": MARK,
         "name": _harmless(robot.name),
@@ -88,8 +88,9 @@ def translate_controller(robot: Robot, precision: Precision) -> Sources:
     }
     templates = (Path(__file__).with_name(f"ascento.{suffix}.in").read_text(encoding="utf-8") for suffix in "hc")
     header, source = (Template(template).substitute(values) for template in templates)
+    kinds: list[type] = [entry.memory, *given]
     real, constants = np.dtype(np.float32 if precision == "float" else np.float64), program.structs.constants
-    return Sources(header, source, *(layout_in_c(kind, counts, real, constants) for kind in (entry.memory, *given)))
+    return Sources(header, source, *(layout_in_c(kind, counts, real, constants) for kind in kinds))
 
 
 def _standing_still(robot: Robot, suffix: str) -> str:
