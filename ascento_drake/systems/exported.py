@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ascento_drake.dynamics.sizes import Q_JOINTS
 from ascento_drake.export.entry import Wishes
 from ascento_drake.export.library import CompiledController
 from ascento_drake.export.sources import Precision
@@ -18,7 +19,7 @@ from ascento_drake.systems.leaf import weakly
 # The block's state: the supervisor's, the last time, the position, and then the C state in words of 32 bits.
 _CLOCK = size(layout_of(Supervision))
 _POSITION, _WORDS = slice(_CLOCK + 1, _CLOCK + 3), slice(_CLOCK + 3, None)
-_FAULT, _WAITING = (span(layout_of(Sensed), name).start for name in ("fault", "waiting"))
+_ANGLES, _FAULT, _WAITING = (span(layout_of(Sensed), name).start for name in ("motor_positions", "fault", "waiting"))
 _TIME, _Q = (span(layout_of(Estimate), name).start for name in ("time", "q"))
 
 
@@ -42,7 +43,7 @@ class _Signal:
 class ExportedController(Block):
     """The whole controller as one call of `ascento_step`, with all its signals on ports.
 
-    The C code keeps neither the time nor the position, so this block adds those up for the `estimate`.
+    The C code keeps neither the time, the position nor the wheels' turns, so this block adds those to the `estimate`.
     """
 
     def __init__(self, robot: Robot, precision: Precision) -> None:
@@ -55,6 +56,8 @@ class ExportedController(Block):
         self._words, self._readings = _flat(c.controller["state"], np.uint32), _flat(c.measurement, c.real)
         self._sensed, self._read = c.controller["sensed"], used_entries(Sensed, robot.counts)[: len(self._readings)]
         self._wishes = [(span(layout_of(Commanded), name).start, f.kind) for name, f in Wishes.FIELDS.items()]
+        self._wheels = _Q + Q_JOINTS + robot.model.wheel - 1
+        self._wheel_readings = _ANGLES + len(robot.motors) - 2 + np.arange(2)
         self._stepped = b""
         inputs, state = {"measurement": Sensed, "command": Commanded}, _WORDS.start + len(self._words)
         super().__init__("exported", robot, weakly(self._step), [], inputs, ("torques", Torques), state)
@@ -77,6 +80,7 @@ class ExportedController(Block):
             estimate = self.inner["estimate"]
             estimate[_TIME] += time - self._readings[0]
             estimate[_Q : _Q + 2] += old[_POSITION]
+            estimate[self._wheels] = sensed[self._wheel_readings]
         self._status.read(new)
         new[_CLOCK], new[_POSITION], new[_WORDS] = time, estimate[_Q : _Q + 2], self._words
         self._stepped = b"".join(vector.tobytes() for vector in (sensed, command, old))
