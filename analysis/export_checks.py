@@ -117,16 +117,21 @@ def cortex_m4(quick: bool) -> dict[str, Row]:
                 run, c = Subject(robot, IMUS["raw IMU"]).record(scenario), CompiledController(robot, "float")
                 inputs = c.inputs(run.tables["measurement"], run.tables["command"])
                 runs.append(emulate(Path(folder, "example"), *inputs))
-                errors.append(float(np.abs(runs[-1].torques - c.replay(*inputs)[0]).max()))
+                errors.append(np.abs(runs[-1].torques - c.replay(*inputs)[0]))
         counts, flash, ram = np.concatenate([run.instructions for run in runs]), runs[0].flash, runs[0].ram
+        # The two libms round differently, and a few ticks magnify that.
+        error = np.concatenate(errors)
+        usual = float(np.percentile(error.max(axis=1), 99))
+        agree = usual < 1e-3 and (error < 1e-3 * robot.torque_limits).all()
         rows[name] = {
-            "error": max(errors),
+            "error": float(error.max()),
+            "in 99 % of the ticks": usual,
             "median instructions": int(np.median(counts)),
             "most": int(counts.max()),
             "flash": flash,
             "RAM": ram,
             "stack": max(run.stack for run in runs),
-            "ok": bool(max(errors) < 0.01 and 0 < counts.max() <= most and flash <= MOST_FLASH and ram <= MOST_RAM),
+            "ok": bool(agree and 0 < counts.max() <= most and flash <= MOST_FLASH and ram <= MOST_RAM),
         }
     return rows
 

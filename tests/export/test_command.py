@@ -86,11 +86,13 @@ def test_it_is_clean_under_the_sanitizers_whatever_it_reads(robot, tmp_path):
         assert len(rows) == len(commands) and (np.abs(rows[:, :-1]) <= robot.torque_limits).all()
         return rows[:, :-1], rows[:, -1]
 
-    for scenario in ("stand_up", "jump"):
-        run = record(scenario, sensors__raw_imu=scenario == "jump")
-        measurements, commands = c.inputs(run.tables["measurement"], run.tables["command"])
-        torques, faults = replay(measurements, commands)
-        assert not faults.any() and np.abs(torques).max() > 1.0
+    run = record("jump", sensors__raw_imu=True)
+    measurements, commands = c.inputs(run.tables["measurement"], run.tables["command"])
+    torques, faults = replay(measurements, commands)
+    assert not faults.any() and np.abs(torques).max() > 1.0
+    sitting = np.zeros_like(commands)
+    sitting["sit"][10:], sitting["stand"][1200:] = 1, 1
+    replay(measurements[np.arange(len(commands)) % 200], sitting)
     numbers = measurements.view(np.float32).reshape(len(commands), -1)
     for wild in ([0.0, 1e-40, -30.0, 900.0], [np.nan, np.inf, -3e38]):  # The first get past the check of the readings.
         for entry in range(numbers.shape[1]):
