@@ -23,6 +23,7 @@ _LAP, _LEG_TIME, _SETTLED, _SAMPLES = ((1.5, 0.0), (1.5, 0.2), (1.0, -0.2), (1.0
 @dataclass(frozen=True)
 class Drive:
     NAMES: ClassVar = ("speed (m/s)", "yaw rate (rad/s)", "estimated tilt (rad)")
+    SAMPLES: ClassVar = len(_LAP) * round(_SAMPLES * (1.0 - _SETTLED / _LEG_TIME))  # In a lap.
 
     errors: Array  # A row per lap, with the RMS of each of `NAMES` once a command has settled.
     distance: float  # m from the start.
