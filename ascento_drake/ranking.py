@@ -7,9 +7,10 @@ does not apply to a robot, such as `track` to one without hip roll, has no rows 
 _POSTURE = ("bend", "split", "track", "camber", "toe")  # Legs alone can meet these, so they take nothing from the rest.
 
 # One list per contact state. The setting `order` rearranges the paper's four tasks within the first two.
+# There `pitch` stays right below balance, or a lesser task that met a limit would tip the body for the least gain.
 TASKS_BY_STATE: dict[str, tuple[str, ...]] = {
-    "standing": (*_POSTURE, "balance", "roll", "yaw", "height", "pitch", "rest"),
-    "pushing_off": (*_POSTURE, "momentum", "roll", "yaw", "height", "pitch", "rest"),
+    "standing": (*_POSTURE, "balance", "pitch", "roll", "yaw", "height", "rest"),
+    "pushing_off": (*_POSTURE, "momentum", "pitch", "roll", "yaw", "height", "rest"),
     "one_wheel": (*_POSTURE, "reach", "free_spin", "stance_height", "balance", "pitch", "rest"),
     "flying": (*_POSTURE, "height", "level_wheels", "swing", "spin_difference", "flight_pitch", "rest"),
 }

@@ -1,5 +1,7 @@
 """Fills each block's settings from the robot's `control` section, and derives what that leaves open."""
 
+import itertools
+
 import numpy as np
 from pydrake.math import RotationMatrix
 
@@ -101,8 +103,9 @@ def task_rankings(robot: Robot) -> list[list[str]]:
     for state, names in enumerate(TASKS_BY_STATE.values()):
         if state < ON_ONE_WHEEL:  # The task that pushes off stands in for balance.
             balancing = "balance" if "balance" in names else "momentum"
-            order = iter(balancing if name == "balance" else name for name in robot.control.order)
-            names = tuple(next(order) if name in (*PAPER_TASKS, balancing) else name for name in names)
+            paper = [(balancing, "pitch") if name == "balance" else (name,) for name in robot.control.order]
+            order = itertools.chain(*paper)
+            names = tuple(next(order) if name in (*PAPER_TASKS, balancing, "pitch") else name for name in names)
         rankings.append(insert(names, robot.own_tasks))
     return rankings
 

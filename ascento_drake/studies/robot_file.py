@@ -15,7 +15,7 @@ from ascento_drake.description.file import RobotFile, SpringEntry
 from ascento_drake.errors import InputError, writing
 from ascento_drake.files.schema import fold, plain
 from ascento_drake.logs.log import Log
-from ascento_drake.resources import DATA, bundled, find
+from ascento_drake.resources import DATA, IN_PACKAGE, bundled, find
 from ascento_drake.robot.load import load_robot, robot_from_file
 from ascento_drake.robot.robot import Robot
 from ascento_drake.studies.identify import COM, Fit, friction_groups
@@ -81,7 +81,8 @@ def write_robot_file(file: RobotFile, old_path: Path, path: Path, comment: str) 
     blank = plain(RobotFile("", ("", ""), 0.0))
     keys = dict.fromkeys(("model", file.legs_key))  # These come first.
     keys |= {key: value for key, value in plain(file).items() if value != blank[key]}
-    keys["model"] = os.path.relpath(model, path.resolve().parent) if near else str(model)
+    if not file.model.startswith(IN_PACKAGE):
+        keys["model"] = os.path.relpath(model, path.resolve().parent) if near else str(model)
     yaml = YAML()
     yaml.default_flow_style, yaml.width = None, 4096
     stream, kept = io.StringIO(), None

@@ -2,8 +2,8 @@
 
     rate = y_N . w        rate' = kp (pitch_ref - pitch) + kd (pitch_ref' - rate) + pitch_ref''
 
-w is the base's angular velocity, and y_N is horizontal and to the left. The task ranks last, so where the wheels
-saturate the base gives way, and the legs' motors help to balance.
+w is the base's angular velocity, and y_N is horizontal and to the left. The task ranks below balance, so where the
+wheels saturate the base gives way, and the legs' motors help to balance.
 """
 
 from ascento_drake.control.rows import TaskRows, servo, task_row
