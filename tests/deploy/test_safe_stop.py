@@ -7,9 +7,11 @@ import signal
 import numpy as np
 import pytest
 
-from ascento_drake import SOLUTION, Command, Fault, Planner, Status, WholeBodyQp, fields, read_log, replay
+from ascento_drake import Command, Fault, Planner, Status, WholeBodyQp, read_log, replay
 from ascento_drake.drivers.devices import Devices
 from ascento_drake.drivers.emulated import EMULATED_BUSES
+from ascento_drake.jit.records import view
+from ascento_drake.signals import Solution
 from tests.rigs import RIGS, rig_of, rig_with, robots_made_once, run  # noqa: F401
 
 AT, WITHIN, WATCHDOG = 0.15, 0.02, 0.05  # s
@@ -126,7 +128,7 @@ def spoiled(block, spoil):
 
 def test_repeated_solver_failure(stopped):
     rig = rig_with("emulated_mit")
-    fail = lambda output: setattr(fields(output, SOLUTION), "status", float(Status.FAILED))  # noqa: E731
+    fail = lambda output: setattr(view(Solution, output), "status", float(Status.FAILED))  # noqa: E731
     result = stopped(rig, "solver", **spoiled(WholeBodyQp(rig.robot), fail))
     assert result.off_at - AT == pytest.approx(0.012, abs=0.008)
 
