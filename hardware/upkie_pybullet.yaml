@@ -5,7 +5,6 @@ robot: upkie
 
 # In this simulator, the collision boxes around the ankles touch the floor once a shank leans by 0.5 rad, and each
 # tyre sticks until its torque passes about 0.25 N m. These settings keep the shanks upright.
-standing_height: 0.372
 control: {estimator: odometry, lean: false}
 
 buses:

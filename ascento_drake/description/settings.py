@@ -80,7 +80,7 @@ class ControlSettings:
     limits: Limits = Limits()
     safety: Safety = Safety()
     pitch: Servo = Servo(20.0, 0.8)  # Of the body, on legs that can swing.
-    posture: Servo = Servo(30.0, 0.8)  # Of the tasks that keep the wheels side by side, apart and upright.
+    posture: Servo = Servo(30.0, 0.8)  # Of the tasks that keep the wheels side by side, apart and parallel.
 
 
 _PRESETS = {

@@ -21,7 +21,7 @@ from ascento_drake.dynamics.rolling import axle
 from ascento_drake.estimation.loads import Loads
 from ascento_drake.estimation.settings import EstimatorSettings
 from ascento_drake.jit.compile import part
-from ascento_drake.jit.maths import basis, limit, norm, zero
+from ascento_drake.jit.maths import agreed, basis, limit, norm, zero
 from ascento_drake.jit.records import Array, Out, Record, array, clear
 from ascento_drake.jit.vectors import Vec3, cross, vec, vec3
 from ascento_drake.signals import Estimate
@@ -58,16 +58,26 @@ def _moments(model: Model, loads: Loads, centre: Vec3) -> tuple[Vec3, Vec3]:
 
 @part
 def _learn_drag(
-    model: Model, settings: EstimatorSettings, moment: float, state: Out[ResistanceState], new: Out[Estimate]
+    model: Model,
+    settings: EstimatorSettings,
+    moment: float,
+    lost: float,
+    state: Out[ResistanceState],
+    new: Out[Estimate],
 ) -> None:
-    """Drag turns the body along with the wheels: the pitch moment is fitted as a constant plus drag times spin."""
+    """Drag turns the body along with the wheels: the pitch moment is fitted as a constant plus drag times spin.
+
+    Drag also costs the force `lost` = moment / radius. A push on the body gives the two opposite signs, and a slope
+    gives no moment, so only what both agree on counts.
+    """
     spin = wheel_spin(model, 0, new.u) + wheel_spin(model, 1, new.u)
     torque, fast = model.torque_limit[wheel_motor(model, 0)], settings.speed_scale / model.wheel_radius
-    error = limit(moment + (new.drag - state.drag) * spin - state.moment, torque)
+    ignored, moment = (state.drag - new.drag) * spin, moment - state.moment
     slow = (2.0 * _DRAG_SPEED * fast) ** 2
-    step = error * new.dt / (_DRAG_TIME * settings.time_scale * (spin**2 + slow))
-    state.moment += step * slow * _DRAG_TIME / _MOMENT_TIME
-    state.drag = max(state.drag + step * spin, 0.0)
+    rate = new.dt / (settings.time_scale * (spin**2 + slow))
+    state.moment += rate * slow * limit(moment - ignored, torque) / _MOMENT_TIME
+    error = limit(agreed(moment, model.wheel_radius * lost) - ignored, torque)
+    state.drag = max(state.drag + rate * spin * error / _DRAG_TIME, 0.0)
     new.drag = max(state.drag - _HARMLESS_DRAG * torque / fast, 0.0)
 
 
@@ -130,4 +140,4 @@ def track_resistance(
             step = rolling * limit(excess[side], _STEADY_STEP * settings.weight)
             new.resistance[side] += step * new.dt / (_STEADY_TIME * settings.time_scale)
     if new.contact[0] and new.contact[1]:
-        _learn_drag(model, settings, moment, state, new)
+        _learn_drag(model, settings, moment, loads.traction[0] + loads.traction[1] - arriving - push, state, new)

@@ -7,6 +7,7 @@ from ascento_drake.description.transforms import apply, pose, z_onto
 from ascento_drake.description.tree import GREY, Colour
 from ascento_drake.dynamics.model import BASE
 from ascento_drake.jit.records import Array
+from ascento_drake.legs.limb import LEAN
 from ascento_drake.legs.stroke import poses
 from ascento_drake.robot.robot import Robot
 
@@ -44,6 +45,25 @@ def hull(robot: Robot) -> list[Placed]:
 def has_loose_housings(robot: Robot) -> bool:
     """Whether `hull` leaves out a shape around a wheel's motor."""
     return any(_is_loose_housing(robot, shape) for shape in _given(robot, False))
+
+
+def height_clear_of_housings(robot: Robot) -> float:
+    """The nearest to the standing height at which those shapes let the robot lean by `LEAN`, or else lean furthest.
+
+    A simulator that reads the model for itself keeps them, and a corner on the ground lifts the tyre off it.
+    """
+    housings = [shape for shape in _given(robot, False) if _is_loose_housing(robot, shape)]
+    model, leans = robot.model, np.linspace(0.0, LEAN, 46)
+    heights = np.array([robot.standing_height, *np.linspace(*robot.height_range, 17)])
+    at = poses(model, np.array([np.zeros(model.joints), *(robot.joint_angles(height) for height in heights)]))
+    clear = np.ones((len(heights), len(leans)), bool)
+    for body, X, solid, _ in housings:
+        (wheel,) = model.wheel[model.parent[model.wheel] == body]
+        corners = (apply(X, solid.outline()) - at.origins[0, wheel]) @ at.rotations[1:, body].mT
+        depths = -corners[..., 2, None] * np.cos(leans) + np.abs(corners[..., 0, None]) * np.sin(leans)
+        clear &= (depths < robot.wheel_radius).all(axis=1)
+    room = np.cumprod(clear, axis=1).sum(axis=1)
+    return float(min(heights[room == room.max()], key=lambda height: abs(height - robot.standing_height)))
 
 
 def _is_loose_housing(robot: Robot, shape: Placed) -> bool:

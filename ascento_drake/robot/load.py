@@ -27,12 +27,15 @@ from ascento_drake.legs.recut import recut
 from ascento_drake.legs.standing import stand
 from ascento_drake.resources import IN_PACKAGE, find, find_in_package
 from ascento_drake.robot.advice import advise, advise_on_model
+from ascento_drake.robot.hull import has_loose_housings, height_clear_of_housings
 from ascento_drake.robot.notices import assumptions
 from ascento_drake.robot.overrides import override
 from ascento_drake.robot.robot import Robot, leg_load
 from ascento_drake.robot.sanity import check_motors, check_unweighed, size_of, sound_links, sound_shapes
 
 EASY_LOAD = 0.7  # By default a robot stands where its legs' motors need at most this share of their torque.
+
+_ROUNDING = 5e-4  # m, of the heights in messages.
 
 
 def load_robot(robot: str | os.PathLike[str]) -> Robot:
@@ -72,7 +75,12 @@ def _read(file: RobotFile, path: Path) -> tuple[Parsed, Path]:
 
 def _load(file: RobotFile, path: Path) -> Robot:
     parsed, model_path = _read(file, path)
-    return make_robot(file, parsed, path, model_path)
+    robot = make_robot(file, parsed, path, model_path)
+    if file.standing_height is None and robot.model.swings and has_loose_housings(robot):
+        # The height goes into the file's values, since a log keeps those but not the shapes.
+        file = dataclasses.replace(file, standing_height=height_clear_of_housings(robot))
+        return make_robot(file, parsed, path, model_path)
+    return robot
 
 
 def robot_to_dict(robot: Robot) -> dict[str, Any]:
@@ -139,7 +147,7 @@ def make_robot(file: RobotFile, parsed: Parsed, path: Path, model_path: Path | N
     low, high = robot.height_range
     if robot.track < 0.01 * high:
         raise (place / "wheels").error("the two wheels are at the same place. Mend the model, or give 'track'.")
-    if file.standing_height not in (None, robot.standing_height):
+    if file.standing_height is not None and abs(file.standing_height - robot.standing_height) > _ROUNDING:
         raise (place / "standing_height").error(f"is outside the stroke. Use {low:.3f} to {high:.3f} m.")
     if file.standing_height is None and leg_load(robot, robot.standing_height) > EASY_LOAD:
         heights = sorted(low + (high - low) * np.linspace(0.15, 0.85, 15), key=lambda h: abs(h - robot.standing_height))

@@ -17,7 +17,10 @@ from ascento_drake.robot.leg_facts import leg_facts, lengths, limb_of
 from ascento_drake.robot.robot import Robot, leg_load, leg_statics
 
 _TIGHT = 0.8  # A motor that needs more of its torque than this just to stand has little left to move with.
-_HOUSING = "A collision box around a wheel's motor has corners that reach past the tyre. It is left out."
+_HOUSING = (
+    "A collision box around a wheel's motor has corners that reach past the tyre. It is left out. Other simulators "
+    "keep it, so the default standing height is the one that holds it furthest from the ground."
+)
 _ROUND = {1.0, 10.0, 100.0, 1000.0}
 _LITTLE_SWING = 0.15  # rad
 _LEAST_TILT, _LOW_TILT = 0.02, 0.15  # rad: the greatest tilt that the wheel motors can hold
