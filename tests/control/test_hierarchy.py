@@ -1,57 +1,71 @@
+import types
+
 import numpy as np
 import pytest
 
-from ascento_drake.control.hierarchy import HIERARCHY, LIMITS, MAX_ITERATIONS, SEARCH, solve_hierarchy
-from ascento_drake.jit.layouts import blank, fields, pack
+from ascento_drake.control.hierarchy import MAX_ITERATIONS, Hierarchy, Search, solve_hierarchy
 from tests.control import oracle
-
-BOX = np.kron(np.eye(4), [[-1.0], [1.0]])
 
 
 def solve(rows, targets, C, d):
-    result = blank(SEARCH)
-    solve_hierarchy(pack(HIERARCHY, rows=rows, targets=targets, C=C, d=d), result)
-    return fields(result, SEARCH)
+    (levels, size), limits, found = rows.shape, len(d), Search()
+    h = Hierarchy(size=size, levels=levels, limits=limits)
+    h.rows[:levels, :size], h.targets[:levels], h.C[:limits, :size], h.d[:limits] = rows, targets, C, d
+    solve_hierarchy(h, found)
+    return types.SimpleNamespace(tau=found.tau[:size], dropped=found.dropped, iterations=found.iterations)
 
 
-def random_problem(seed):
-    """Feasible. Every other one wants more than the limits give, and every fifth has lost rank."""
-    random = np.random.default_rng(seed)
-    limit = random.uniform([5, 5, 1, 1], [40, 40, 5, 5])
-    inside = 0.8 * limit * random.uniform(-1, 1, 4)
-    C = np.vstack([BOX, random.normal(size=(LIMITS - 8, 4))])
-    d = np.r_[np.repeat(limit, 2), C[8:] @ inside + random.uniform(0.5, 20, LIMITS - 8)]
-    rows = random.normal(size=(4, 4)) * 10 ** random.uniform(-1, 2, (4, 1))
-    targets = rows @ (inside + (limit if seed % 2 else 0.02) * random.normal(size=4))
+def random_problem(seed, n=4):
+    """Feasible, in n torques. Every other one wants more than the limits give, and every fifth has lost rank."""
+    random, others = np.random.default_rng(seed), 2 * n + 6
+    limit = random.uniform([5] * (n - 2) + [1, 1], [40] * (n - 2) + [5, 5])
+    inside = 0.8 * limit * random.uniform(-1, 1, n)
+    C = np.vstack([np.kron(np.eye(n), [[-1.0], [1.0]]), random.normal(size=(others, n))])
+    d = np.r_[np.repeat(limit, 2), C[2 * n :] @ inside + random.uniform(0.5, 20, others)]
+    rows = random.normal(size=(n, n)) * 10 ** random.uniform(-1, 2, (n, 1))
+    targets = rows @ (inside + (limit if seed % 2 else 0.02) * random.normal(size=n))
     if seed % 5 == 0:
-        level = random.integers(1, 4)
+        level = random.integers(1, n)
         rows[level] = random.normal(size=level) @ rows[:level] if seed % 3 else 0.0
         if seed % 35 == 0:
-            rows[3] = 0.0
+            rows[-1] = 0.0
     if seed % 11 == 0:  # A task along a limit, and a limit twice: degenerate corners.
-        rows[0], C[9], d[9] = C[random.integers(LIMITS)], C[8], d[8]
+        rows[0], C[2 * n + 1], d[2 * n + 1] = C[random.integers(len(d))], C[2 * n], d[2 * n]
         targets[0] = rows[0] @ inside + (100.0 if seed % 2 else 0.0)
     return rows, targets, C, d
 
 
-@pytest.mark.parametrize("batch", range(4))
-def test_it_matches_the_oracle_and_breaks_no_limit(batch):
+def limited_share(seeds, n):
+    """Checks each problem. Returns the share of them in which a limit is active."""
     limited = 0
-    for seed in range(525 * batch, 525 * (batch + 1)):
-        _, _, C, d = problem = random_problem(seed)
+    for seed in seeds:
+        _, _, C, d = problem = random_problem(seed, n)
         found = solve(*problem)
         assert found.tau == pytest.approx(oracle.solve(*problem), abs=1e-6), seed
         assert np.all(C @ found.tau <= d + 1e-9), seed
         assert found.iterations < MAX_ITERATIONS / 2 and not found.dropped.any()
         limited += np.any(C @ found.tau > d - 1e-7)
-    assert 0.5 <= limited / 525 < 0.7
+    return limited / len(seeds)
+
+
+@pytest.mark.slow_after_first
+@pytest.mark.parametrize("batch", range(12))
+def test_it_matches_the_oracle_and_breaks_no_limit(batch):
+    assert 0.5 <= limited_share(range(175 * batch, 175 * (batch + 1)), 4) < 0.7
+
+
+@pytest.mark.slow_after_first
+@pytest.mark.parametrize("batch", range(3))
+@pytest.mark.parametrize("motors", [10, 8, 6])
+def test_it_does_so_with_more_motors(motors, batch):
+    assert 0.5 <= limited_share(range(40 * batch, 40 * (batch + 1)), motors) < 0.7
 
 
 def test_a_limit_that_cannot_hold_is_dropped_and_the_others_are_kept():
     for seed in range(1, 60, 2):
         rows, targets, C, d = random_problem(seed)
         C[12], d[12] = -C[10], -d[10] - 1.0
-        found, others = solve(rows, targets, C, d), np.arange(LIMITS) != 12
+        found, others = solve(rows, targets, C, d), np.arange(len(d)) != 12
         assert np.flatnonzero(found.dropped).tolist() == [12]
         assert found.tau == pytest.approx(oracle.solve(rows, targets, C[others], d[others]), abs=1e-6)
 

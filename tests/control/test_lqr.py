@@ -2,14 +2,14 @@ import types
 
 import numpy as np
 import pytest
-from ascento_drake.control.frame import PENDULUM, frame_axes, lump_pendulum, lumped_pitch_row
 from scipy.linalg import solve_discrete_are
 from scipy.signal import cont2discrete
 
 from ascento_drake.control.lqr import wheel_acceleration
 from ascento_drake.control.riccati import riccati_gain
 from ascento_drake.control.tuning import lqr_weights
-from ascento_drake.jit.layouts import blank, fields
+from ascento_drake.dynamics.frame import frame_axes
+from ascento_drake.dynamics.pendulum import Pendulum, lump_pendulum, pitch_row
 from tests.states import rate_along, rolling_state, terms
 from tests.support import record
 
@@ -49,7 +49,7 @@ def test_the_linear_model_is_the_pendulums_derivative():
 
 
 def lumped(robot, q, u):
-    kin, pendulum = terms(robot, q, u).eq.kin, fields(blank(PENDULUM), PENDULUM)
+    kin, pendulum = terms(robot, q, u).eq.kin, Pendulum()
     lump_pendulum(robot.model, kin, pendulum)
     return kin, pendulum
 
@@ -68,7 +68,7 @@ def test_the_pendulum_is_the_full_model_with_its_legs_held(robot):
 def test_the_lumped_jacobian_and_its_bias_match_finite_differences(robot, seed):
     q, u = rolling_state(robot, np.random.default_rng(seed))
     (kin, pendulum), row = lumped(robot, q, u), np.zeros(14)
-    bias = lumped_pitch_row(robot.model, kin, pendulum, row)
+    bias = pitch_row(robot.model, kin, pendulum, row)
     bodies = [0, 1, 2, 3, 5, 6, 7]
     average = np.linalg.solve(
         kin.inertia[bodies].sum(axis=0), np.einsum("kij,kj->i", kin.inertia[bodies], kin.w[bodies])

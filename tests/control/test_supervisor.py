@@ -5,10 +5,10 @@ import math
 import numpy as np
 import pytest
 
-from ascento_drake import COMMAND, ESTIMATE, MEASUREMENT, REFERENCE, SOLUTION, STATUS, Fault, Phase, Status, fields
-from ascento_drake.control.supervisor import SUPERVISOR, supervise
+from ascento_drake import Fault, Phase, Status
+from ascento_drake.control.supervisor import supervise
 from ascento_drake.control.tuning import supervisor_settings
-from ascento_drake.jit.layouts import blank, pack
+from ascento_drake.signals import Commanded, Estimate, Reference, Sensed, Solution, Supervision, Torques
 from tests.support import simulation
 
 DT, TORQUES = 0.0025, [10.0, -10.0, 1.0, -1.0]
@@ -19,28 +19,29 @@ class Bench:
     """An upright robot that stands on its wheels, unless a tick says otherwise."""
 
     def __init__(self, robot, **safety):
-        self._model, self._ticks = robot.vector, 0
-        self._settings, self._state = supervisor_settings(robot.with_control(safety=safety)), blank(STATUS)
+        self._model, self._ticks = robot.model, 0
+        self._settings, self._state = supervisor_settings(robot.with_control(safety=safety)), Supervision()
 
     def tick(self, count=1, tilt=0.0, phase=0, up=9.81, sensed=None, found=None, **command):
         q = np.r_[0.0, 0.0, 0.4, math.cos(tilt / 2), 0.0, math.sin(tilt / 2), np.zeros(9)]
+        counts = self._model.counts
         signals = (
-            pack(SOLUTION, **{"torques": TORQUES, "normal_force": 50.0} | (found or {})),
-            pack(ESTIMATE, dt=DT, q=q, contact=1.0),
-            pack(REFERENCE, phase=phase),
-            pack(MEASUREMENT, **_SENSED | {"linear_acceleration": (0, 0, -up)} | (sensed or {})),
-            pack(COMMAND, **command),
+            Solution(counts, **{"torques": TORQUES, "normal_force": 50.0} | (found or {})),
+            Estimate(counts, dt=DT, q=q, contact=1.0),
+            Reference(phase=phase),
+            Sensed(counts, **_SENSED | {"linear_acceleration": (0, 0, -up)} | (sensed or {})),
+            Commanded(**command),
         )
-        torques = np.empty(4)
+        torques = Torques(counts)
         for _ in range(count):
             self._ticks += 1
-            fields(signals[1], ESTIMATE).leg_height = 0.38 + 0.01 * min(self._ticks - 1, 1)  # The legs give way.
-            supervise(self._model, self._settings, *signals, self._state.copy(), self._state, torques)
-        return torques.tolist()
+            signals[1].leg_height = 0.38 + 0.01 * min(self._ticks - 1, 1)  # The legs give way.
+            supervise(self._model, self._settings, *signals, self._state.vector.copy(), self._state, torques)
+        return torques.torques.tolist()
 
     @property
     def fault(self):
-        return Fault(int(fields(self._state, STATUS).fault))
+        return Fault(int(self._state.fault))
 
 
 OFF = [0.0] * 4
@@ -133,4 +134,4 @@ def test_no_manoeuvre_comes_near_looking_like_being_picked_up(scenario, settings
     run = simulation(scenario, **settings)
     recording = run.record()
     assert phase in recording.reference.phase and recording.time[-1] > 3.0
-    assert recording.status.held_time.max() < 0.5 * fields(supervisor_settings(run.robot), SUPERVISOR).lifted_time
+    assert recording.status.held_time.max() < 0.5 * supervisor_settings(run.robot).lifted_time

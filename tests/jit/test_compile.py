@@ -5,18 +5,27 @@ import pytest
 from numba.core.errors import NumbaError
 from scipy.spatial.transform import Rotation
 
-from ascento_drake.jit.compile import fingerprint, kernel
-from ascento_drake.jit.layouts import fields, labels, layout, pack
+from ascento_drake.jit.compile import kernel
+from ascento_drake.jit.layouts import labels, layout
 from ascento_drake.jit.maths import cholesky, inverse, rotation_about, rotation_of, solve_lower, solve_upper
-from ascento_drake.jit.records import Array
+from ascento_drake.jit.records import Array, Out, Record, array
 from ascento_drake.jit.vectors import cross, identity, mat, outer, put, vec
 
-SAMPLE = layout(a=3, b=3, A=(3, 3), quaternion=4, v=3, M=(3, 3), R=(3, 3), S=(3, 3))
+
+
+class Sample(Record):
+    a: Array = array(3)
+    b: Array = array(3)
+    A: Array = array(3, 3)
+    quaternion: Array = array(4)
+    v: Array = array(3)
+    M: Array = array(3, 3)
+    R: Array = array(3, 3)
+    S: Array = array(3, 3)
 
 
 @kernel
-def exercise(vector: Array) -> None:
-    s = fields(vector, SAMPLE)
+def exercise(s: Out[Sample]) -> None:
     a, b, A = vec(s.a), vec(s.b), mat(s.A)
     put(s.v, A.T @ cross(a, -b) / (a @ b) + a[2] * b - a)
     put(s.M, 2.0 * inverse(A) @ A.T - outer(a, b) + identity())
@@ -34,9 +43,9 @@ def test_compiled_values_match_numpy_and_scipy():
         random.normal(size=(3, 3)),
         random.normal(size=4),
     )
-    vector = pack(SAMPLE, a=a, b=b, A=A, quaternion=quaternion, S=A @ A.T)
-    exercise(vector)
-    s, turn = fields(vector, SAMPLE), Rotation.from_quat(np.roll(quaternion, -1)) * Rotation.from_rotvec(0.7 * a)
+    s = Sample(a=a, b=b, A=A, quaternion=quaternion, S=A @ A.T)
+    exercise(s)
+    turn = Rotation.from_quat(np.roll(quaternion, -1)) * Rotation.from_rotvec(0.7 * a)
     assert s.v == pytest.approx(A.T @ np.cross(b, a) / (a @ b) + a[2] * b - a)
     assert np.allclose(s.M, 2 * np.linalg.solve(A, A.T) - np.outer(a, b) + np.eye(3))
     assert np.allclose(s.R, turn.as_matrix())
@@ -57,19 +66,6 @@ def test_a_kernel_that_allocates_does_not_compile():
 
     with pytest.raises(NumbaError, match="zeros"):
         allocating(np.zeros(1))
-
-
-def test_the_cache_key_follows_a_callee_two_files_away(tmp_path):
-    keys = []
-    for version, (inner, unrelated) in enumerate([("1", "1"), ("1", "2"), ("2", "1")]):
-        package = tmp_path / str(version) / "ascento_drake"
-        package.mkdir(parents=True)
-        (package / "outer.py").write_text("from ascento_drake.middle import f\n")
-        (package / "middle.py").write_text("from ascento_drake.inner import (\n    g,\n)\n")
-        (package / "inner.py").write_text(f"g = {inner}\n")
-        (package / "unrelated.py").write_text(f"h = {unrelated}\n")
-        keys.append(fingerprint(package / "outer.py", package.parent))
-    assert keys[0] == keys[1] != keys[2]
 
 
 def test_labels_name_every_entry_in_order():

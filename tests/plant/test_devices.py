@@ -4,23 +4,22 @@ import dataclasses
 
 import numpy as np
 import pytest
-from ascento_drake.plant.devices import drive_motors, push_force
 from scipy import stats
 
-from ascento_drake.jit.layouts import blank, pack
 from ascento_drake.plant import staging
+from ascento_drake.plant.actuation import drive_motors, push_force
 from ascento_drake.robot.load import robot_from_file
 from ascento_drake.scenarios.world import Motors, Push, World
-from ascento_drake.signals import TRUTH
+from ascento_drake.signals import Force, Torques, Truth
 from tests.support import record
 
 
 def step_response(robot, motors, rate=0.0):
     settings, state, applied = staging.motor_settings(robot, World(motors=motors)), np.zeros(64), np.zeros((12, 4))
     for row in applied:
-        new = np.zeros(64)
-        drive_motors(settings, np.array([1.0, 100.0, 1.0, 1.0]), pack(TRUTH, u=rate), state, new, row)
-        state = new
+        new, given = np.zeros(64), Torques(robot.counts)
+        drive_motors(robot.model, settings, Torques(robot.counts, torques=[1, 100, 1, 1]), Truth(u=rate), state, new, given)
+        state, row[:] = new, given.torques
     return applied
 
 
@@ -39,9 +38,9 @@ def test_friction_opposes_the_motion(robot):
 def test_a_push_delivers_its_impulse_in_the_robots_heading(robot):
     pushes, total = staging.push_table(World(pushes=(Push(0.0011, 3.0, np.pi / 2, 0.0137),))), np.zeros(3)
     for tick in range(10):
-        force, truth = np.zeros(3), pack(TRUTH, time=tick * 0.0025, q=robot.standing_pose(heading=np.pi / 2))
-        push_force(np.array([0.0025]), pushes, truth, blank(TRUTH), blank(TRUTH), force)
-        total += 0.0025 * force
+        push, truth = Force(), Truth(robot.counts, time=tick * 0.0025, q=robot.standing_pose(heading=np.pi / 2))
+        push_force(np.array([0.0025]), pushes, truth, push)
+        total += 0.0025 * push.force
     assert total == pytest.approx([-3, 0, 0])
 
 

@@ -5,32 +5,26 @@ import dataclasses
 import numpy as np
 import pytest
 
-from ascento_drake.jit.layouts import blank, fields, pack
+from ascento_drake.jit.records import from_port
 from ascento_drake.plant import staging
 from ascento_drake.plant.ground import lift
-from ascento_drake.plant.step import STEP_WORK, STEPPING, step_plant
+from ascento_drake.plant.step import Stepping, StepWork, step_plant
 from ascento_drake.robot.robot import hip_statics
 from ascento_drake.scenarios.world import Ground, Plank, Start, World
-from ascento_drake.signals import TRUTH
-from tests.dynamics.test_equations import Drake
+from ascento_drake.signals import Force, Torques, Truth
+from tests.legs import every_leg, in_drake, robot_with
 from tests.states import terms
 from tests.support import simulate
 
 
-def states(robot, world, seconds, torques=(0, 0, 0, 0), start=None, period=0.0025):
-    constants = robot.vector, pack(STEPPING, period=period, substeps=1), staging.ground_pieces(robot, world)
-    history = [staging.initial_truth(robot, world) if start is None else start]
+def states(robot, world, seconds, torques=0.0, start=None, period=0.0025):
+    ground = staging.ground_pieces(robot, world), staging.plank_motion(world)
+    constants = robot.model, Stepping(period=period, substeps=1), *ground, StepWork()
+    history = [start or from_port(Truth, robot.counts, staging.initial_truth(robot, world))]
     for _ in range(round(seconds / period)):
-        history.append(blank(TRUTH))
-        step_plant(
-            *constants,
-            staging.plank_motion(world),
-            blank(STEP_WORK),
-            np.array(torques, float),
-            np.zeros(3),
-            *history[-2:],
-        )
-    return [fields(state, TRUTH) for state in history]
+        history.append(Truth(robot.counts))
+        step_plant(*constants, Torques(robot.counts, torques=torques), Force(), *history[-2:])
+    return history
 
 
 def holding(robot, wheels=0.0):
@@ -39,7 +33,7 @@ def holding(robot, wheels=0.0):
 
 @pytest.mark.parametrize("friction", [0.0, 0.8], ids=["sliding freely", "rolling"])
 def test_an_unpowered_fall_keeps_its_energy(robot, friction):
-    drake, energies = Drake(robot), []
+    drake, energies = in_drake("ascento"), []
     history = states(robot, World(start=Start(pitch=0.02, speed=0.3), ground=Ground(friction=friction)), 0.5)
     for state in history:
         drake.set(state.q, state.u)
@@ -57,11 +51,23 @@ def test_an_unpowered_fall_keeps_its_energy(robot, friction):
 def test_a_step_follows_the_closed_form(robot):
     torques = (1.0, -2.0, 0.3, -0.1)
     state = states(robot, World(start=Start(pitch=0.1, speed=1.0)), 0.1, torques)[-1]
-    after = states(robot, World(), 1e-6, torques, pack(TRUTH, q=state.q, u=state.u), period=1e-6)
-    later = states(robot, World(), 1e-6, torques, pack(TRUTH, q=after[1].q, u=after[1].u), period=1e-6)
+    after = states(robot, World(), 1e-6, torques, Truth(robot.counts, q=state.q, u=state.u), period=1e-6)
+    later = states(robot, World(), 1e-6, torques, Truth(robot.counts, q=after[1].q, u=after[1].u), period=1e-6)
     expected = terms(robot, later[0].q, later[0].u, torques, friction=0.8)
     assert (later[1].u - later[0].u) / 1e-6 == pytest.approx(expected.du, rel=1e-3, abs=1e-2)
     assert later[1].contact_force[:, 2] == pytest.approx(expected.forces[[5, 7]], rel=1e-3)
+
+
+@every_leg
+def test_any_leg_steps_as_the_closed_form_says(leg):
+    robot = robot_with(leg)
+    torques = np.array(holding(robot, 0.05 * robot.torque_limits[-1]))
+    start = states(robot, World(start=Start(pitch=0.1, speed=0.5)), 1e-6, torques, period=1e-6)[-1]
+    after = states(robot, World(), 1e-6, torques, start, period=1e-6)[-1]
+    sideways = terms(robot, start.q, start.u).eq.W[4 * robot.counts.leg_loops + np.array([2, 5])]
+    expected = terms(robot, start.q, start.u, torques, friction=0.8)
+    assert np.abs(sideways @ start.u).max() < 1e-4 and np.abs(expected.du).max() > 1.0
+    assert (after.u - start.u) / 1e-6 == pytest.approx(expected.du, rel=1e-3, abs=1e-2)
 
 
 @pytest.mark.slow
@@ -79,7 +85,7 @@ def test_a_minute_of_driving_does_not_drift():
 def test_a_dropped_robot_falls_freely_and_lands_without_sinking(robot):
     q = robot.standing_pose()
     q[2] += 0.2
-    history = states(robot, World(), 0.4, holding(robot), pack(TRUTH, q=q))
+    history = states(robot, World(), 0.4, holding(robot), Truth(robot.counts, q=q))
     kins = [terms(robot, state.q, state.u).eq.kin for state in history]
     com = [robot.model.mass @ kin.com[:, 2] / robot.mass for kin in kins]
     assert com[0] - com[20] == pytest.approx(0.5 * 9.81 * 0.05**2, rel=1e-3)
@@ -106,7 +112,7 @@ def test_a_wheel_slips_past_static_friction(robot):
 def test_the_hips_stop_at_their_ends(robot, end):
     torque = 15.0 * (2 * end - 1)
     history = states(robot, World(), 0.3, (torque, torque, 0, 0))
-    beyond = [(2 * end - 1) * (state.q[7] - robot.model.hip_stop[0, end]) for state in history]
+    beyond = [(2 * end - 1) * (state.q[7] - robot.model.stop[0, end]) for state in history]
     assert max(beyond) < 1e-6
     assert beyond[-1] == pytest.approx(0, abs=1e-6)
 
@@ -122,5 +128,5 @@ def test_a_moving_plank_carries_the_wheels(robot):
 
 def test_the_robot_starts_on_whatever_ground_is_there(robot):
     world = dataclasses.replace(World(), ground=Ground(slope=0.2))
-    state = fields(staging.initial_truth(robot, world), TRUTH)
+    state = from_port(Truth, robot.counts, staging.initial_truth(robot, world))
     assert terms(robot, state.q, state.u).eq.kin.p[4, 2] == pytest.approx(robot.wheel_radius / np.cos(0.2))

@@ -5,7 +5,6 @@ import pytest
 import trimesh
 
 from ascento_drake import build_multibody_plant, build_viewer, load_robot
-from ascento_drake.dynamics.four_bar import BODIES
 from ascento_drake.robot.hull import appearance, hull
 from tests.robot.exports import Export
 
@@ -18,7 +17,7 @@ def with_base_shape(tmp_path, geometry):
     robot = load_robot(Export().write(folder, edit=lambda text: text.replace("</link>", f"{shapes}</link>", 1)))
     build_multibody_plant(robot)
     build_viewer(robot)
-    assert {shape[0] for shape in appearance(robot)} == set(range(BODIES))
+    assert {shape[0] for shape in appearance(robot)} == set(range(robot.model.bodies))
     return robot
 
 
