@@ -1,5 +1,6 @@
 """Tasks and limits of your own, in plain Python. `Robot.with_task` and `Robot.with_limit` put them into the hierarchy."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Protocol
@@ -12,21 +13,29 @@ if TYPE_CHECKING:
     from ascento_drake.systems.snapshot import Snapshot
 
 MOST_OWN = 4  # Tasks, and as many limits.
+_NAME = re.compile(r"[a-z][a-z0-9]*(_[a-z0-9]+)*")  # It becomes part of a field's name in the logs' ROS 2 schema.
 
 
 class Task(Protocol):
-    """Something that the robot is to do, as far as the limits and the tasks above it allow."""
+    """Something that the robot is to do, as far as the limits and the tasks above it allow.
 
-    name: str  # Its error is logged as `solution.NAME_error`.
+    Drake may evaluate a tick more than once, so `rows` must keep no state. Rows that are not finite fail the solve.
+    """
+
+    @property
+    def name(self) -> str:
+        """Its error is logged as `solution.NAME_error`."""
 
     def rows(self, tick: "Snapshot") -> tuple[ArrayLike, ArrayLike]:
         """A and b of A du/dt = b. A has one column per entry of u, and its rows rank one below the other."""
 
 
 class Limit(Protocol):
-    """Something that the robot must not do."""
+    """Something that the robot must not do. What holds for a `Task`'s rows holds for its own, but d may be inf."""
 
-    name: str  # `solution.NAME_limited` is 1 while it is active.
+    @property
+    def name(self) -> str:
+        """`solution.NAME_limited` is 1 while it is active."""
 
     def rows(self, tick: "Snapshot") -> tuple[ArrayLike, ArrayLike]:
         """C and d of C du/dt <= d. C has one column per entry of u, and may then have one per motor's torque."""
@@ -43,8 +52,10 @@ class Ranked:
 def ranked(rule: Task | Limit, above: str | None, built_in: Sequence[str], own: Sequence[Ranked]) -> tuple[Ranked, ...]:
     """`own` with one more, which is checked."""
     name, names = getattr(rule, "name", None), [*built_in, *(other.rule.name for other in own)]
-    if not (isinstance(name, str) and name.isascii() and name.isidentifier() and callable(getattr(rule, "rows", None))):
-        raise InputError(f"{rule!r} needs a method rows(tick), and a name of letters, digits and underscores.")
+    if isinstance(rule, type):
+        raise InputError(f"{rule.__name__} is a class. Give an instance of it: {rule.__name__}(...).")
+    if not (isinstance(name, str) and _NAME.fullmatch(name) and callable(getattr(rule, "rows", None))):
+        raise InputError(f"{rule!r} needs a method rows(tick), and a lower-case name such as 'camera_height'.")
     if name in names or name in ("task", "torque", "hip"):  # Those would name a field that `solution` has already.
         raise InputError(f"The name '{name}' is taken. Give yours another.")
     if above is not None and above not in names:

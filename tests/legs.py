@@ -90,7 +90,7 @@ class Drake:
 
     def axle(self, side):
         """A wheel's axis in the world. It is y of the wheel's link."""
-        return self.pose(self.wheels[side]).rotation().col(1)
+        return self.pose(self.wheels[side]).rotation() @ np.array([0.0, 1.0, 0.0])
 
 
 @functools.cache

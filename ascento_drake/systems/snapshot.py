@@ -1,5 +1,6 @@
 """What a task or a limit of the user's sees of a tick, and how its rows reach the kernel."""
 
+import logging
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -15,7 +16,7 @@ from ascento_drake.errors import InputError, suggest
 from ascento_drake.jit.compile import kernel
 from ascento_drake.jit.records import Array, Out, view
 from ascento_drake.jit.vectors import vec
-from ascento_drake.own import Ranked
+from ascento_drake.own import Limit, Ranked, Task
 from ascento_drake.ranking import TASKS
 from ascento_drake.robot.robot import Robot
 from ascento_drake.signals import Balancing, Estimate, Reference
@@ -58,6 +59,8 @@ class Snapshot:
         robot, kin = self.robot, self._kin
         if link not in robot.body_of:
             raise InputError(f"Unknown link '{link}'. {suggest(link, robot.body_of)}")
+        if np.shape(position) != (3,):
+            raise InputError(f"A point of '{link}' takes three numbers, not {position!r}.")
         body, bodies = robot.body_of[link], lineage(robot.model, robot.body_of[link])
         at_zero = (robot.X_BR @ [*robot.parsed.tree.links[link].locate(position), 1.0])[:3]
         arm = kin.R[body] @ (at_zero - robot.model.origin[bodies].sum(axis=0))
@@ -69,26 +72,48 @@ class Snapshot:
         return PointMotion(p, kin.v[body] + np.cross(w, arm), linear, bias, w.copy(), angular, kin.dw[body].copy())
 
 
+def _ask(rule: Task | Limit, tick: Snapshot, widths: tuple[int, ...]) -> tuple[Array, Array]:
+    """A rule's rows as a matrix and a vector."""
+    try:
+        given = rule.rows(tick)
+    except Exception as error:
+        error.add_note(f"This was raised in rows(tick) of '{rule.name}', at {tick.estimate.time:.4f} s.")
+        raise
+    try:
+        left, right = (np.asarray(part).astype(float, casting="same_kind") for part in given)
+    except (TypeError, ValueError):
+        raise InputError(f"rows(tick) of '{rule.name}' must return two arrays of numbers, not {given!r}.") from None
+    if not left.size and not right.size:
+        return np.empty((0, widths[0])), np.empty(0)
+    left, right = np.atleast_2d(left), np.atleast_1d(right)
+    if left.ndim != 2 or left.shape[1] not in widths or right.shape != left.shape[:1]:
+        raise InputError(
+            f"'{rule.name}' gave the shapes {left.shape} and {right.shape}. Give rows of "
+            f"{' or '.join(map(str, widths))} numbers, and one number per row."
+        )
+    return left, right
+
+
 def _rows(own: tuple[Ranked, ...], tick: Snapshot, widths: tuple[int, ...]) -> list[tuple[int, Array, float]]:
     """The rule's number, the row and its right-hand side, for each row of all the rules."""
-    found = []
+    found: list[tuple[int, Array, float]] = []
     for number, entry in enumerate(own):
-        left, right = (np.asarray(part, float) for part in entry.rule.rows(tick))
-        left, right = np.atleast_2d(left), np.atleast_1d(right)
-        if right.size and (left.shape[1:] not in [(width,) for width in widths] or right.shape != left.shape[:1]):
-            raise InputError(
-                f"'{entry.rule.name}' gave the shapes {left.shape} and {right.shape}. Give rows of "
-                f"{' or '.join(map(str, widths))} numbers, and one number per row."
-            )
-        found += [(number, row, float(side)) for row, side in zip(left, right, strict=False)]
-    if len(found) > OWN_ROWS:
-        raise InputError(f"'{own[-1].rule.name}' and the others of its kind gave over {OWN_ROWS} rows. Give fewer.")
+        found += [(number, row, float(side)) for row, side in zip(*_ask(entry.rule, tick, widths), strict=True)]
+        if len(found) > OWN_ROWS:
+            raise InputError(f"'{entry.rule.name}' and those added before it gave over {OWN_ROWS} rows. Give fewer.")
     return found
 
 
 def with_own_rows(robot: Robot, solve: Callable[..., None]) -> Callable[..., None]:
     """`solve` takes the arguments of `solve_whole_body`. The result first writes the user's rows into its scratch space."""
     counts, nu = robot.counts, robot.model.nu
+    warned: set[str] = set()
+
+    def warn_unless_finite(name: str, row: Array, side: float) -> None:
+        """The solve fails on such a row, and the supervisor then stops the robot without knowing why."""
+        if name not in warned and not (np.isfinite(row).all() and np.isfinite(side)):
+            warned.add(name)
+            logging.getLogger("ascento_drake").warning("'%s' gave a number that is not finite.", name)
 
     def write_and_solve(*arguments: Array) -> None:
         own = view(WholeBodyWork, arguments[2], counts).problem.own
@@ -99,8 +124,10 @@ def with_own_rows(robot: Robot, solve: Callable[..., None]) -> Callable[..., Non
         limits = _rows(robot.own_limits, tick, (nu, nu + counts.motors)) if ready else []
         own.task_count, own.limit_count = len(tasks), len(limits)
         for task, (number, A, b) in zip(own.tasks, tasks, strict=False):
+            warn_unless_finite(counts.own_tasks[number], A, b)
             task.task, task.A, task.wanted = len(TASKS) + number, A, b
         for limit, (number, C, d) in zip(own.limits, limits, strict=False):
+            warn_unless_finite(counts.own_limits[number], C, min(d, NO_BOUND))
             limit.flag, limit.entry, limit.low, limit.high = OWN_LIMITED, number, -NO_BOUND, d
             limit.du, limit.torques = C[:nu], C[nu:] if len(C) > nu else np.zeros(counts.motors)
         solve(*arguments)

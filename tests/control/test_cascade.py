@@ -1,13 +1,19 @@
 """The paper's OSQP cascade against the exact solver, and both against SciPy on the problems of a real run."""
 
+import itertools
+
 import numpy as np
 import pytest
 
-from ascento_drake import SOLUTION, Status, WholeBodyQp, fields
-from ascento_drake.control.whole_body import WHOLE_BODY_WORK
-from ascento_drake.jit.layouts import blank
+from ascento_drake import Status, WholeBodyQp, fields
+from ascento_drake.control.cascade import Cascade
+from ascento_drake.control.whole_body import WholeBodyWork
+from ascento_drake.jit.records import view
 from tests.control import oracle
-from tests.support import record, simulate
+from tests.control.problems import CONTACTS, Scene
+from tests.legs import LEGS, every_leg, in_drake, robot_with
+from tests.states import rolling_state
+from tests.support import record, simulate, simulation
 
 
 def solutions(robot, run):
@@ -15,10 +21,80 @@ def solutions(robot, run):
     block = WholeBodyQp(robot)
     state = block.CreateDefaultContext().get_discrete_state_vector().CopyToVector()
     for inputs in zip(*map(run.matrix, ("estimate", "reference", "balance")), strict=True):
-        new_state, output = np.empty_like(state), blank(SOLUTION)
-        block.function(*block.constants, *inputs, state, new_state, output)
-        state = new_state
-        yield fields(output, SOLUTION), fields(block.constants[-1], WHOLE_BODY_WORK)
+        state, output = block.compute([*inputs, state])
+        yield fields(output, robot.layout("solution")), view(WholeBodyWork, block.constants[-1], robot.counts)
+
+
+def in_torques(robot, work):
+    return oracle.in_torques(work.problem, [6 + robot.joint_names.index(name) for name in robot.motors])
+
+
+def is_limited(solution):
+    return np.any(np.r_[solution.torque_limited, solution.lifting, solution.friction_limited, solution.hip_limited])
+
+
+def made_up_ticks(leg, seeds):
+    """Each contact state in turn, with little or much asked. Gives those whose limits can hold, and the oracle's torques."""
+    robot = robot_with(leg)
+    for seed in seeds:
+        random, effort = np.random.default_rng(seed), 10.0 if seed % 2 else 0.1
+        q, u = rolling_state(robot, random, tilt=0.1)
+        scene = Scene(robot, in_drake(leg), q, 0.1 * u, random, list(CONTACTS)[seed % 5], effort)
+        solution, work = scene.solve()
+        problem = in_torques(robot, work)
+        assert solution.status == (Status.SOLVED if oracle.is_feasible(*problem[2:]) else Status.INFEASIBLE), seed
+        if solution.status == Status.SOLVED:
+            yield scene, solution, oracle.solve(*problem)
+
+
+@pytest.mark.parametrize(
+    ("leg", "seeds"),
+    [("ascento", range(5)), ("random_hip_roll", range(5))]
+    + [pytest.param(leg, range(5, 45), marks=pytest.mark.slow) for leg in LEGS],
+)
+def test_both_solvers_match_the_oracle_in_every_contact_state(leg, seeds):
+    limited, converged = [], []
+    for scene, solution, expected in made_up_ticks(leg, seeds):
+        assert solution.torques == pytest.approx(expected, abs=1e-6)
+        cascade = Cascade(scene.model)
+        cold = scene.solve(solver=cascade, state_size=cascade.state_size)[0]
+        print(
+            "ERR",
+            leg,
+            np.abs(solution.torques - expected).max(),
+            np.abs(cold.torques - expected).max(),
+            cold.status,
+            is_limited(solution),
+        )
+        assert cold.status == Status.INEXACT or cold.torques == pytest.approx(expected, abs=0.01)
+        limited.append(is_limited(solution))
+        converged.append(cold.status == Status.SOLVED)
+    assert len(limited) >= 0.8 * len(seeds) and 0.3 <= np.mean(limited) < 1.0 and np.mean(converged) >= 0.6
+
+
+@pytest.mark.slow
+@every_leg
+def test_both_solvers_match_the_oracle_along_a_hard_push(leg):
+    robot = robot_with(leg)
+    run = simulation("impact", robot, duration=0.4, pushes=[{"time": 0.1, "impulse": 16, "direction": 0.2}]).record()
+    limited, converged = 0, []
+    pairs = zip(solutions(robot, run), solutions(robot.with_control(solver="osqp"), run), strict=True)
+    for (solution, work), (warm, _) in itertools.islice(pairs, 0, None, 3):
+        if solution.status == Status.SOLVED:
+            expected = oracle.solve(*in_torques(robot, work))
+            print(
+                "RUN",
+                leg,
+                np.abs(solution.torques - expected).max(),
+                np.abs(warm.torques - expected).max(),
+                warm.status,
+                is_limited(solution),
+            )
+            assert solution.torques == pytest.approx(expected, abs=1e-6)
+            assert warm.status == Status.INEXACT or warm.torques == pytest.approx(expected, abs=0.01)
+            limited += is_limited(solution)
+            converged.append(warm.status == Status.SOLVED)
+    assert limited > 5 and np.mean(converged) > 0.7
 
 
 @pytest.mark.slow
@@ -38,9 +114,8 @@ def test_a_closed_loop_on_osqp_survives_a_saturating_push():
 def test_the_limited_ticks_of_a_push_match_the_oracle(robot):
     run, limited = record("impact", duration=0.4, pushes=[{"time": 0.1, "impulse": 18, "direction": 0.2}]), 0
     for solution, work in solutions(robot, run):
-        h = work.reduced.hierarchy
         if solution.status == Status.SOLVED and solution.torque_limited.any():
-            assert solution.torques == pytest.approx(oracle.solve(h.rows, h.targets, h.C, h.d), abs=1e-6)
+            assert solution.torques == pytest.approx(oracle.solve(*in_torques(robot, work)), abs=1e-6)
             limited += 1
     assert limited > 20
 

@@ -43,7 +43,7 @@ def limited_share(seeds, n):
         found = solve(*problem)
         assert found.tau == pytest.approx(oracle.solve(*problem), abs=1e-6), seed
         assert np.all(C @ found.tau <= d + 1e-9), seed
-        assert found.iterations < MAX_ITERATIONS / 2 and not found.dropped.any()
+        assert found.iterations < 15 * n < MAX_ITERATIONS and not found.dropped.any()
         limited += np.any(C @ found.tau > d - 1e-7)
     return limited / len(seeds)
 

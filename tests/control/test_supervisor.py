@@ -9,6 +9,7 @@ from ascento_drake import Fault, Phase, Status
 from ascento_drake.control.supervisor import supervise
 from ascento_drake.control.tuning import supervisor_settings
 from ascento_drake.signals import Commanded, Estimate, Reference, Sensed, Solution, Supervision, Torques
+from tests.states import with_model
 from tests.support import simulation
 
 DT, TORQUES = 0.0025, [10.0, -10.0, 1.0, -1.0]
@@ -19,7 +20,7 @@ class Bench:
     """An upright robot that stands on its wheels, unless a tick says otherwise."""
 
     def __init__(self, robot, **safety):
-        self._model, self._ticks = robot.model, 0
+        self._model, self._ticks = with_model(robot, R_BI=np.diag([1, -1, -1])).model, 0  # The IMU is upside down.
         self._settings, self._state = supervisor_settings(robot.with_control(safety=safety)), Supervision()
 
     def tick(self, count=1, tilt=0.0, phase=0, up=9.81, sensed=None, found=None, **command):

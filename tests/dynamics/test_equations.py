@@ -82,7 +82,9 @@ def test_contact_rows_are_those_of_the_papers_contour_point(leg):
             sigma = np.arctan2(down[0], down[2])
             point = X_WW @ (drake.robot.wheel_radius * np.array([np.sin(sigma), 0, np.cos(sigma)]))
             t = X_WW.rotation() @ np.array([-np.cos(sigma), 0, np.sin(sigma)])
-            assert_close(eq.W[first : first + 3], np.array([t, n, np.cross(n, t)]) @ drake.jacobian(wheel, point)[0][3:])
+            assert_close(
+                eq.W[first : first + 3], np.array([t, n, np.cross(n, t)]) @ drake.jacobian(wheel, point)[0][3:]
+            )
 
 
 @every_leg

@@ -8,7 +8,7 @@ import pytest
 
 from ascento_drake import load_robot
 from ascento_drake.generator.generate import random_design, random_robot, write_random_robot
-from ascento_drake.legs.stroke import hinges
+from ascento_drake.legs.stroke import poses
 from ascento_drake.robot.review import dead_points, review
 from tests.support import python, record, simulate
 
@@ -50,10 +50,11 @@ def test_one_that_fails_is_shown_with_its_check():
 
 
 def test_at_a_dead_point_shank_and_rod_are_in_line(robot):
-    angles = np.array(dead_points(robot, 0))
-    at = hinges(robot.model, 0, angles)
-    assert np.sort(np.abs(at.inner - at.pin)) == pytest.approx([0.265 - 0.07, 0.265 + 0.07])
-    assert angles[0] < robot.model.hip_stop[0, 0] < robot.model.hip_stop[0, 1] < angles[1]
+    model, angles = robot.model, np.array(dead_points(robot, 0))
+    origins = poses(model, np.outer(angles, np.eye(model.joints)[0])).origins
+    inner, pin = origins[:, robot.body_of["shank_left"]], origins[:, robot.body_of["rod_left"]]
+    assert np.sort(np.hypot(*(inner - pin).T[[0, 2]])) == pytest.approx([0.265 - 0.07, 0.265 + 0.07])
+    assert angles[0] < model.stop[0, 0] < model.stop[0, 1] < angles[1]
 
 
 @pytest.mark.slow

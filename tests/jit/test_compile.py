@@ -12,7 +12,6 @@ from ascento_drake.jit.records import Array, Out, Record, array
 from ascento_drake.jit.vectors import cross, identity, mat, outer, put, vec
 
 
-
 class Sample(Record):
     a: Array = array(3)
     b: Array = array(3)

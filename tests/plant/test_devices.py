@@ -18,7 +18,9 @@ def step_response(robot, motors, rate=0.0):
     settings, state, applied = staging.motor_settings(robot, World(motors=motors)), np.zeros(64), np.zeros((12, 4))
     for row in applied:
         new, given = np.zeros(64), Torques(robot.counts)
-        drive_motors(robot.model, settings, Torques(robot.counts, torques=[1, 100, 1, 1]), Truth(u=rate), state, new, given)
+        drive_motors(
+            robot.model, settings, Torques(robot.counts, torques=[1, 100, 1, 1]), Truth(u=rate), state, new, given
+        )
         state, row[:] = new, given.torques
     return applied
 

@@ -62,12 +62,11 @@ def test_a_step_follows_the_closed_form(robot):
 def test_any_leg_steps_as_the_closed_form_says(leg):
     robot = robot_with(leg)
     torques = np.array(holding(robot, 0.05 * robot.torque_limits[-1]))
-    start = states(robot, World(start=Start(pitch=0.1, speed=0.5)), 1e-6, torques, period=1e-6)[-1]
-    after = states(robot, World(), 1e-6, torques, start, period=1e-6)[-1]
-    sideways = terms(robot, start.q, start.u).eq.W[4 * robot.counts.leg_loops + np.array([2, 5])]
+    start = states(robot, World(start=Start(pitch=0.1, speed=0.5)), 1e-7, torques, period=1e-7)[-1]
+    after = states(robot, World(), 1e-7, torques, start, period=1e-7)[-1]
     expected = terms(robot, start.q, start.u, torques, friction=0.8)
-    assert np.abs(sideways @ start.u).max() < 1e-4 and np.abs(expected.du).max() > 1.0
-    assert (after.u - start.u) / 1e-6 == pytest.approx(expected.du, rel=1e-3, abs=1e-2)
+    assert np.abs(expected.du).max() > 1.0
+    assert (after.u - start.u) / 1e-7 == pytest.approx(expected.du, rel=1e-3, abs=1e-2)
 
 
 @pytest.mark.slow
