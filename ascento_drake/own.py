@@ -1,4 +1,4 @@
-"""Tasks and limits of your own, in plain Python. `Robot.with_task` and `Robot.with_limit` put them into the hierarchy."""
+"""Tasks and limits of your own, in plain Python. `Robot.with_task` and `Robot.with_limit` rank them."""
 
 import re
 from collections.abc import Sequence

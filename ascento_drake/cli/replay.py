@@ -2,10 +2,13 @@
 
 import argparse
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ascento_drake.cli.common import print_json
 from ascento_drake.errors import InputError
+
+if TYPE_CHECKING:
+    from ascento_drake.logs.log import Log
 
 _TOLERANCE = 1e-6  # N m. Another processor may round differently.
 
@@ -41,6 +44,13 @@ def _repair(options: argparse.Namespace) -> int:
     return 0
 
 
+def _own_rules(log: "Log") -> list[str]:
+    """The names of the tasks and limits that the log has a field for, and its robot lacks."""
+    logged = log.recording.solution.dtype.names if "solution" in log.recording else ()
+    unknown = [name for name in logged or () if name not in (log.robot.layout("solution").names or ())]
+    return [name.rpartition("_")[0] for name in unknown if name.endswith(("_error", "_limited"))]
+
+
 def _replay(options: argparse.Namespace) -> int:
     import numpy as np
 
@@ -60,6 +70,11 @@ def _replay(options: argparse.Namespace) -> int:
     else:
         verdict = "are the logged ones" if first is None else f"differ from the logged ones from {first:g} s on"
         print(f"The torques of {len(errors)} ticks {verdict}. The largest difference is {errors.max():.3g} N m.")
+        if own := _own_rules(log):
+            print(
+                f"The run had your own tasks or limits ({', '.join(own)}), whose code a log does not hold. "
+                "To replay it with them, call replay(log, robot) in Python."
+            )
         if not log.complete:
             print(describe_cut(options.log, log))
     return 0 if first is None else 1

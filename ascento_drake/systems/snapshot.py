@@ -29,7 +29,7 @@ def _locate(model: Model, now: Estimate, kin: Out[Kinematics]) -> None:
 
 @dataclass(frozen=True)
 class PointMotion:
-    """A point of a link, in world axes. Its acceleration is `jacobian` du/dt + `bias`, and likewise the link's angular one."""
+    """A point of a link, in world axes. Its acceleration is `jacobian` du/dt + `bias`, the angular one likewise."""
 
     position: Array
     velocity: Array
@@ -105,7 +105,7 @@ def _rows(own: tuple[Ranked, ...], tick: Snapshot, widths: tuple[int, ...]) -> l
 
 
 def with_own_rows(robot: Robot, solve: Callable[..., None]) -> Callable[..., None]:
-    """`solve` takes the arguments of `solve_whole_body`. The result first writes the user's rows into its scratch space."""
+    """`solve` takes the arguments of `solve_whole_body`. The result first gives it the user's rows."""
     counts, nu = robot.counts, robot.model.nu
     warned: set[str] = set()
 

@@ -37,8 +37,17 @@ def in_torques(problem, motors):
     return rows[:, :n], targets, np.array(C), np.array(d)
 
 
+def _least(cost, C, d):
+    """The linear program. Rounding can empty a face, so it gets room if it must: later levels magnify all of that."""
+    for room in 0.0, 1e-12, 1e-10:
+        found = linprog(cost, C, d + room, bounds=(None, None), method="highs-ds", options=_TIGHT)
+        if found.success:
+            break
+    return found
+
+
 def is_feasible(C, d):
-    return linprog(np.zeros(C.shape[1]), C, d, bounds=(None, None), method="highs-ds", options=_TIGHT).success
+    return _least(np.zeros(C.shape[1]), C, d).success
 
 
 def solve(rows, targets, C, d):
@@ -48,12 +57,7 @@ def solve(rows, targets, C, d):
         gain = row @ free
         if np.linalg.norm(gain) <= 1e-9 * np.linalg.norm(row):
             continue
-        ends = [
-            linprog(
-                sign * gain, C @ free, d - C @ point + 1e-10, bounds=(None, None), method="highs-ds", options=_TIGHT
-            )
-            for sign in (1, -1)
-        ]
+        ends = [_least(sign * gain, C @ free, d - C @ point) for sign in (1, -1)]
         change = np.clip(target - row @ point, ends[0].fun, -ends[1].fun)
         # Move to a point known to be feasible: between the two ends.
         share = (change - ends[0].fun) / max(-ends[1].fun - ends[0].fun, 1e-300)

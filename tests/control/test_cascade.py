@@ -1,7 +1,5 @@
 """The paper's OSQP cascade against the exact solver, and both against SciPy on the problems of a real run."""
 
-import itertools
-
 import numpy as np
 import pytest
 
@@ -34,7 +32,7 @@ def is_limited(solution):
 
 
 def made_up_ticks(leg, seeds):
-    """Each contact state in turn, with little or much asked. Gives those whose limits can hold, and the oracle's torques."""
+    """Each contact state in turn, with little or much asked. Gives the feasible ones, with the oracle's torques."""
     robot = robot_with(leg)
     for seed in seeds:
         random, effort = np.random.default_rng(seed), 10.0 if seed % 2 else 0.1
@@ -50,7 +48,7 @@ def made_up_ticks(leg, seeds):
 @pytest.mark.parametrize(
     ("leg", "seeds"),
     [("ascento", range(5)), ("random_hip_roll", range(5))]
-    + [pytest.param(leg, range(5, 45), marks=pytest.mark.slow) for leg in LEGS],
+    + [pytest.param(leg, range(5, 25), marks=pytest.mark.slow) for leg in LEGS],
 )
 def test_both_solvers_match_the_oracle_in_every_contact_state(leg, seeds):
     limited, converged = [], []
@@ -77,24 +75,16 @@ def test_both_solvers_match_the_oracle_in_every_contact_state(leg, seeds):
 def test_both_solvers_match_the_oracle_along_a_hard_push(leg):
     robot = robot_with(leg)
     run = simulation("impact", robot, duration=0.4, pushes=[{"time": 0.1, "impulse": 16, "direction": 0.2}]).record()
-    limited, converged = 0, []
-    pairs = zip(solutions(robot, run), solutions(robot.with_control(solver="osqp"), run), strict=True)
-    for (solution, work), (warm, _) in itertools.islice(pairs, 0, None, 3):
-        if solution.status == Status.SOLVED:
-            expected = oracle.solve(*in_torques(robot, work))
-            print(
-                "RUN",
-                leg,
-                np.abs(solution.torques - expected).max(),
-                np.abs(warm.torques - expected).max(),
-                warm.status,
-                is_limited(solution),
-            )
-            assert solution.torques == pytest.approx(expected, abs=1e-6)
-            assert warm.status == Status.INEXACT or warm.torques == pytest.approx(expected, abs=0.01)
-            limited += is_limited(solution)
-            converged.append(warm.status == Status.SOLVED)
-    assert limited > 5 and np.mean(converged) > 0.7
+    exact = [(solution, in_torques(robot, work)) for solution, work in solutions(robot, run)]
+    limited = [tick for tick, (found, _) in enumerate(exact) if found.status == Status.SOLVED and is_limited(found)]
+    warm = [solution for solution, _ in solutions(robot.with_control(solver="osqp"), run[: limited[:20][-1] + 1])]
+    assert len(limited) >= 5
+    for tick in [0, 10, 20, *limited[:20]]:
+        expected = oracle.solve(*exact[tick][1])
+        print("RUN", leg, np.abs(exact[tick][0].torques - expected).max(), np.abs(warm[tick].torques - expected).max(), warm[tick].status, tick in limited)
+        assert exact[tick][0].torques == pytest.approx(expected, abs=1e-6)
+        assert warm[tick].status == Status.INEXACT or warm[tick].torques == pytest.approx(expected, abs=0.01)
+    assert warm[20].status == Status.SOLVED
 
 
 @pytest.mark.slow

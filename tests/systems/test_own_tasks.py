@@ -163,7 +163,8 @@ def test_the_commands_take_such_a_log(ascento, tmp_path):
     with LogWriter(path, robot) as write:
         simulation(robot, duration=0.1).run(write)
     assert ascento("plot", path, "--out", tmp_path / "own.png")[0] == 0 and (tmp_path / "own.png").is_file()
-    print(ascento("replay", path))
+    status, out, _ = ascento("replay", path)
+    assert status == 1 and "differ from the logged ones" in out and "your own tasks or limits (camera)" in out
 
 
 @pytest.mark.slow
