@@ -9,7 +9,8 @@ import pytest
 from ascento_drake import load_robot
 from ascento_drake.generator.generate import random_design, random_robot, write_random_robot
 from ascento_drake.legs.stroke import poses
-from ascento_drake.robot.review import dead_points, review
+from ascento_drake.robot.leg_facts import dead_points
+from ascento_drake.robot.review import review
 from tests.support import python, record, simulate
 
 
@@ -53,7 +54,8 @@ def test_at_a_dead_point_shank_and_rod_are_in_line(robot):
     model, angles = robot.model, np.array(dead_points(robot, 0))
     origins = poses(model, np.outer(angles, np.eye(model.joints)[0])).origins
     inner, pin = origins[:, robot.body_of["shank_left"]], origins[:, robot.body_of["rod_left"]]
-    assert np.sort(np.hypot(*(inner - pin).T[[0, 2]])) == pytest.approx([0.265 - 0.07, 0.265 + 0.07])
+    distances = np.sort(np.hypot(*(inner - pin).T[[0, 2]]))
+    assert distances == pytest.approx([0.265 - 0.07, 0.265 + 0.07], abs=2e-6)  # The search steps by 1e-5 rad.
     assert angles[0] < model.stop[0, 0] < model.stop[0, 1] < angles[1]
 
 

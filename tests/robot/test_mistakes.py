@@ -50,7 +50,7 @@ MODELS = {
     "open loop": (Export(loop="none"), str, "a four-bar, whose loop is missing"),
     "serial": (Export(loop="none"), no_rods, "legs: [[hip_left, inner_left], [hip_right, inner_right]]"),
     "five-bar": (Export(), five_bar, "legs: [[hip_left, fifth_left], [hip_right, fifth_right]]"),
-    "open five-bar": (Export(loop="none"), five_bar, "five-bar"),
+    "open five-bar": (Export(loop="none"), five_bar, "no motor and no loop holds 'inner_left'"),
     "slider": (Export(), swap(r'(pin_\w+" type=)"continuous"', r'\1"prismatic"'), "prismatic joint 'pin_left'"),
     "two loops": (Export(loop="balls"), swap(r'(p_AP value=")\S+( 0.02 )', r"\g<1>0\2"), "two different loops"),
     "xacro": (Export(), swap('"0.25"', '"${mass}"'), "xacro"),
