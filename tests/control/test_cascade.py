@@ -56,14 +56,6 @@ def test_both_solvers_match_the_oracle_in_every_contact_state(leg, seeds):
         assert solution.torques == pytest.approx(expected, abs=1e-6)
         cascade = Cascade(scene.model)
         cold = scene.solve(solver=cascade, state_size=cascade.state_size)[0]
-        print(
-            "ERR",
-            leg,
-            np.abs(solution.torques - expected).max(),
-            np.abs(cold.torques - expected).max(),
-            cold.status,
-            is_limited(solution),
-        )
         assert cold.status == Status.INEXACT or cold.torques == pytest.approx(expected, abs=0.01)
         limited.append(is_limited(solution))
         converged.append(cold.status == Status.SOLVED)
@@ -81,7 +73,6 @@ def test_both_solvers_match_the_oracle_along_a_hard_push(leg):
     assert len(limited) >= 5
     for tick in [0, 10, 20, *limited[:20]]:
         expected = oracle.solve(*exact[tick][1])
-        print("RUN", leg, np.abs(exact[tick][0].torques - expected).max(), np.abs(warm[tick].torques - expected).max(), warm[tick].status, tick in limited)
         assert exact[tick][0].torques == pytest.approx(expected, abs=1e-6)
         assert warm[tick].status == Status.INEXACT or warm[tick].torques == pytest.approx(expected, abs=0.01)
     assert warm[20].status == Status.SOLVED

@@ -224,9 +224,9 @@ class Limits:
             height, (swings, rates) = s.now.leg_height[side], s.moving(leg_swings)
             if not s.now.singular[side]:
                 yield within(s, side, height, s.now.leg_rate[side], s.model.stroke_heights, 0.5 * G)
-            yield within(
-                s, side, swings[side], rates[side], s.model.swing_range, 4 * G / (height - s.robot.wheel_radius)
-            )
+            heights = np.linspace(*s.model.stroke_heights, len(s.model.swing_range))
+            ends = [np.interp(height, heights, column) for column in s.model.swing_range.T]
+            yield within(s, side, swings[side], rates[side], ends, 4 * G / (height - s.robot.wheel_radius))
 
     def bands(s):
         length, _, pitch_rate = pendulum(s)

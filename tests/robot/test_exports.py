@@ -51,13 +51,16 @@ def test_all_formats_give_the_same_motion(plant, tmp_path):
         Export("urdf", "inner", "file", (0.0, 0.0, np.pi), seed=3, spring=True),
     ]
     settings = {
+        "ideal": True,  # The same noise acts the other way on a joint whose axis is turned round.
         "commands": [{"time": 0.1, "speed": 0.8, "yaw_rate": 1.0, "height": 0.25}],
         "pushes": [{"time": 0.8, "impulse": 1.5, "direction": 0.7}],
     }
     runs = [record("balance", e.write(tmp_path), plant=plant, duration=1.5, **settings) for e in exports]
     assert np.linalg.norm(runs[0].truth.q[-1, :2]) > 0.3
     for run in runs[1:]:
-        np.testing.assert_allclose(run.truth.q[:, :7], runs[0].truth.q[:, :7], atol=1e-3)
+        np.testing.assert_allclose(
+            run.truth.q[:, :7], runs[0].truth.q[:, :7], atol=1e-6 if plant == "constrained" else 1e-3
+        )
 
 
 @pytest.mark.slow
