@@ -60,7 +60,7 @@ def solve(rows, targets, C, d):
         ends = [_least(sign * gain, C @ free, d - C @ point) for sign in (1, -1)]
         change = np.clip(target - row @ point, ends[0].fun, -ends[1].fun)
         # Move to a point known to be feasible: between the two ends.
-        share = (change - ends[0].fun) / max(-ends[1].fun - ends[0].fun, 1e-300)
+        share = np.clip((change - ends[0].fun) / max(-ends[1].fun - ends[0].fun, 1e-300), 0.0, 1.0)
         point = point + free @ (ends[0].x + share * (ends[1].x - ends[0].x))
         d = np.maximum(d, C @ point)
         free = free @ null_space(gain[None])

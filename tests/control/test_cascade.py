@@ -66,7 +66,8 @@ def test_both_solvers_match_the_oracle_in_every_contact_state(leg, seeds):
 @every_leg
 def test_both_solvers_match_the_oracle_along_a_hard_push(leg):
     robot = robot_with(leg)
-    run = simulation("impact", robot, duration=0.4, pushes=[{"time": 0.1, "impulse": 16, "direction": 0.2}]).record()
+    push = {"time": 0.1, "impulse": 0.8 * robot.mass * 9.81 * robot.time_scale, "direction": 0.2}
+    run = simulation("impact", robot, scale=False, duration=0.25, pushes=[push]).record()
     exact = [(solution, in_torques(robot, work)) for solution, work in solutions(robot, run)]
     limited = [tick for tick, (found, _) in enumerate(exact) if found.status == Status.SOLVED and is_limited(found)]
     warm = [solution for solution, _ in solutions(robot.with_control(solver="osqp"), run[: limited[:20][-1] + 1])]
