@@ -40,7 +40,7 @@ class PowerLimit:
 
 def main() -> None:
     robot, scenario = load_scenario("impact")
-    own = robot.with_task(CameraHeight(0.3), above="height").with_limit(PowerLimit(80.0))
+    own = robot.with_task(CameraHeight(0.3), above="height").with_limit(PowerLimit(60.0))
     for name, one in ("built in", robot), ("own", own):
         run = Simulation(one, scenario).record()
         power = np.sum(run.solution.torques * run.measurement.motor_velocities, axis=1)

@@ -49,9 +49,11 @@ def limited_share(seeds, n):
 
 
 @pytest.mark.slow_after_first
-@pytest.mark.parametrize("batch", range(12))
-def test_it_matches_the_oracle_and_breaks_no_limit(batch):
-    assert 0.5 <= limited_share(range(175 * batch, 175 * (batch + 1)), 4) < 0.7
+@pytest.mark.parametrize(
+    "seeds", [range(100), *(range(first, first + 500) for first in range(100, 2100, 500))], ids=str
+)
+def test_it_matches_the_oracle_and_breaks_no_limit(seeds):
+    assert 0.5 <= limited_share(seeds, 4) < 0.7
 
 
 @pytest.mark.slow_after_first

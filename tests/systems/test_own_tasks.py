@@ -65,6 +65,7 @@ def standing(robot):
     return measurements(simulation(robot, duration=0.03).record())
 
 
+@pytest.mark.slow_after_first
 @every_leg
 def test_a_point_moves_as_drake_says(leg):
     robot, random = robot_with(leg), np.random.default_rng(0)
@@ -117,8 +118,10 @@ def test_the_limit_holds_and_is_logged_while_it_is_active(leg, solver):
 
     most = 0.5 * powers(robot_with(leg))[1].max()
     run, power = powers(robot_with(leg).with_control(solver=solver).with_limit(EXAMPLE.PowerLimit(most)))
-    active, tolerance = run.solution.power_limited > 0, 1e-5 if solver == "reduced" else 0.05
-    assert active.sum() > 10 and power[active] == pytest.approx(most, abs=tolerance) and power[~active].max() < most
+    active, speeds = run.solution.power_limited > 0, run.estimate.u[:, 6 + robot_with(leg).model.motor_joint]
+    beyond = (power - most) / np.linalg.norm(speeds, axis=1).clip(1e-9)  # N m, which the solvers' tolerances are in.
+    assert active.sum() > 10 and beyond[~active].max() < 0.0
+    assert beyond[active] == pytest.approx(0.0, abs=1e-6 if solver == "reduced" else 1e-2)
 
 
 def test_a_limit_wins_over_those_that_it_ranks_above(robot, standing):
@@ -129,6 +132,7 @@ def test_a_limit_wins_over_those_that_it_ranks_above(robot, standing):
         assert (controller.signal("solution").normal_force.sum() < -1.0) == lifted
 
 
+@pytest.mark.slow_after_first
 @both_solvers
 @both_legs
 def test_a_controller_and_its_copy_give_the_simulations_torques(leg, solver):
