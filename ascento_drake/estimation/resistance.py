@@ -21,7 +21,7 @@ from ascento_drake.dynamics.rolling import axle
 from ascento_drake.estimation.loads import Loads
 from ascento_drake.estimation.settings import EstimatorSettings
 from ascento_drake.jit.compile import part
-from ascento_drake.jit.maths import basis, limit, norm, zero
+from ascento_drake.jit.maths import agreed, basis, limit, norm, zero
 from ascento_drake.jit.records import Array, Out, Record, array, clear
 from ascento_drake.jit.vectors import Vec3, cross, vec, vec3
 from ascento_drake.signals import Estimate
@@ -31,6 +31,7 @@ _LOSS_TIME, _STEADY_TIME, _DRAG_TIME = 0.25, 0.3, 0.4
 _MOMENT_TIME = 2.0
 _ROLLING_SPEED, _DRAG_SPEED = 0.04, 0.1
 _BLOCKING_WEIGHT, _BLOCKING_TORQUE = 0.05, 0.15  # The least force of an obstacle: the lower of these two shares.
+_PULLING = 0.25  # Of that force. An obstacle cannot pull, so a wheel that is held from leaving it is merely sticky.
 _STEADY_STEP = 0.1  # Of the weight. A blow is brief and large, so a clipped error ignores it.
 _HARMLESS_DRAG = 0.08  # The share of the wheels' torque at the speed g T.
 
@@ -57,16 +58,26 @@ def _moments(model: Model, loads: Loads, centre: Vec3) -> tuple[Vec3, Vec3]:
 
 @part
 def _learn_drag(
-    model: Model, settings: EstimatorSettings, moment: float, state: Out[ResistanceState], new: Out[Estimate]
+    model: Model,
+    settings: EstimatorSettings,
+    moment: float,
+    lost: float,
+    state: Out[ResistanceState],
+    new: Out[Estimate],
 ) -> None:
-    """Drag turns the body along with the wheels: the pitch moment is fitted as a constant plus drag times spin."""
+    """Drag turns the body along with the wheels: the pitch moment is fitted as a constant plus drag times spin.
+
+    Drag also costs the force `lost` = moment / radius. A push on the body gives the two opposite signs, and a slope
+    gives no moment, so only what both agree on counts.
+    """
     spin = wheel_spin(model, 0, new.u) + wheel_spin(model, 1, new.u)
     torque, fast = model.torque_limit[wheel_motor(model, 0)], settings.speed_scale / model.wheel_radius
-    error = limit(moment + (new.drag - state.drag) * spin - state.moment, torque)
+    ignored, moment = (state.drag - new.drag) * spin, moment - state.moment
     slow = (2.0 * _DRAG_SPEED * fast) ** 2
-    step = error * new.dt / (_DRAG_TIME * settings.time_scale * (spin**2 + slow))
-    state.moment += step * slow * _DRAG_TIME / _MOMENT_TIME
-    state.drag = max(state.drag + step * spin, 0.0)
+    rate = new.dt / (settings.time_scale * (spin**2 + slow))
+    state.moment += rate * slow * limit(moment - ignored, torque) / _MOMENT_TIME
+    error = limit(agreed(moment, model.wheel_radius * lost) - ignored, torque)
+    state.drag = max(state.drag + rate * spin * error / _DRAG_TIME, 0.0)
     new.drag = max(state.drag - _HARMLESS_DRAG * torque / fast, 0.0)
 
 
@@ -87,7 +98,7 @@ def _detect_blocks(
         loss, speed = state.loss[side], speeds[side]
         if abs(loss) > least and abs(speed) < 2.0 * abs(loss):
             new.blocked[side] = math.copysign(1.0, loss)
-        elif abs(speed) > 2.0 * least:
+        elif abs(speed) > 2.0 * least or loss * new.blocked[side] < -_PULLING * least:
             new.blocked[side] = 0.0
         state.travel[side] = state.travel[side] + new.dt * new.blocked[side] * speed if new.blocked[side] else 0.0
 
@@ -129,4 +140,4 @@ def track_resistance(
             step = rolling * limit(excess[side], _STEADY_STEP * settings.weight)
             new.resistance[side] += step * new.dt / (_STEADY_TIME * settings.time_scale)
     if new.contact[0] and new.contact[1]:
-        _learn_drag(model, settings, moment, state, new)
+        _learn_drag(model, settings, moment, loads.traction[0] + loads.traction[1] - arriving - push, state, new)
