@@ -76,7 +76,7 @@ def _contestants(robot: Robot, run: Recording, peer: Any) -> list[Callable[[int]
 
 
 def time_ticks(robot: Robot, run: Recording, peer: Any = None) -> dict[str, Array]:
-    """Microseconds per tick: of each block, of the hierarchy within `whole_body`, of `step`, the export and the peer."""
+    """Microseconds per tick: of each block, the hierarchy within `whole_body`, `step`, the export and the peer."""
     times: dict[str, list[int]] = defaultdict(list)
     contestants = _contestants(robot, run, peer)
     gc.collect()
