@@ -10,6 +10,9 @@ from ascento_drake.jit.records import Array
 WINDOW = 512  # Ticks before a fault that are worth keeping for this.
 _STRIDE = 4  # Ticks over which turns are compared, so that they stand out from the noise.
 _LEAST_TURN = 0.01  # rad
+_CLOSE_FIT = 0.04  # 1 less a cosine. Swapped axes can come near another form of the quaternion, but not this near.
+_FASTEST_GYRO = 40.0  # rad/s. The usual range ends at 35.
+_TOO_FAST = "The gyro seems to be in deg/s: it reads more than one can measure in rad/s. Give rad/s."
 _FORCE_UNITS = {"g": 1.0 / GRAVITY, "milli-g": 1e3 / GRAVITY, "cm/s^2": 100.0}  # Per m/s^2.
 _RATE_UNITS = {"deg/s": 180.0 / math.pi, "turns/s": 1.0 / math.tau}  # Per rad/s.
 _FORMS = {  # How a quaternion may have been meant: the order of w, x, y, z, and their signs.
@@ -25,8 +28,14 @@ def diagnose(measurements: Array, period: float) -> str | None:
 
     quaternions, rates, forces = (measurements[n] for n in ("orientation", "angular_velocity", "linear_acceleration"))
     readings = np.hstack([quaternions, rates, forces])
-    if not len(readings) or not np.isfinite(readings).all() or not quaternions.any(axis=1).all():
+    if not len(readings) or not np.isfinite(readings).all():
         return None
+    size = float(np.median(np.linalg.norm(forces, axis=1))) / GRAVITY
+    unit = _unit_near(size, _FORCE_UNITS)
+    wrong_size = unit and f"The acceleration seems to be in {unit}: its size is {size * GRAVITY:.3g}. Give it in m/s^2."
+    if not quaternions.any(axis=1).all():  # A raw IMU has no quaternion to compare with.
+        too_fast = np.abs(rates).max() > _FASTEST_GYRO
+        return " ".join(filter(None, [wrong_size, too_fast and _TOO_FAST])) or None
     forms = {text: Rotation.from_quat(np.roll(quaternions[:, k] * s, -1, axis=1)) for text, (k, s) in _FORMS.items()}
     ends = np.arange(0, len(rates), min(_STRIDE, max(len(rates) // 4, 1)))
     by_gyro = np.diff(period * (np.cumsum(rates, axis=0) - 0.5 * rates)[ends], axis=0)
@@ -37,11 +46,8 @@ def diagnose(measurements: Array, period: float) -> str | None:
         fits[text] = (*_fit(by_gyro, turns), upwards[2] / (np.linalg.norm(upwards) + 1e-12))
     # Another form must be clearly better than the given one.
     form = min(fits, key=lambda text: fits[text][1] + 1.0 - abs(fits[text][2]) + (0.25 if text else 0.0))
-    form = form if fits[form][1] < 0.3 else ""
-    (scale, misfit, upness), size = fits[form], float(np.median(np.linalg.norm(forces, axis=1))) / GRAVITY
-    found = [form]
-    if unit := _unit_near(size, _FORCE_UNITS):
-        found.append(f"The acceleration seems to be in {unit}: its size is {size * GRAVITY:.3g}. Give it in m/s^2.")
+    form = form if fits[form][1] < _CLOSE_FIT else ""
+    (scale, misfit, upness), found = fits[form], [form, wrong_size]
     if upness < -0.8 and size > 0.05:
         found.append("The acceleration points down, by the quaternion. At rest it must be +9.81 m/s^2 along the z up.")
     if misfit < 0.5 and (unit := _unit_near(scale, _RATE_UNITS)):

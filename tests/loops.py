@@ -3,26 +3,26 @@
 import numpy as np
 from pydrake.systems.analysis import Simulator
 
-from ascento_drake import MEASUREMENT, TRUTH, Command, Controller, Measurement, Scenario, build_simulated_robot, fields
+from ascento_drake import Command, Controller, Measurement, Scenario, build_simulated_robot, fields
 
 
 class OwnLoop:
     def __init__(self, robot, **scenario):
         self.plant, self.controller = build_simulated_robot(robot, Scenario(**scenario)), Controller(robot)
         self.simulator, self.period, self.ticks = Simulator(self.plant), robot.period, 0
-        self.context = self.simulator.get_mutable_context()
+        self.context, self.layout = self.simulator.get_mutable_context(), robot.layout
 
     @property
     def truth(self):
-        return fields(self.plant.GetOutputPort("truth").Eval(self.context).copy(), TRUTH)
+        return fields(self.plant.GetOutputPort("truth").Eval(self.context).copy(), self.layout("truth"))
 
     def run(self, duration, command=Command(), spoil=lambda reading: reading, before=lambda: None):
         """Until the duration is over or the controller stops. Returns the truth of each tick."""
         truths = []
         for _ in range(round(duration / self.period)):
             before()
-            m = fields(self.plant.GetOutputPort("measurement").Eval(self.context).copy(), MEASUREMENT)
-            imu = m.orientation, m.angular_velocity, m.linear_acceleration
+            m = fields(self.plant.GetOutputPort("measurement").Eval(self.context).copy(), self.layout("measurement"))
+            imu = m.orientation if m.orientation.any() else None, m.angular_velocity, m.linear_acceleration
             torques = self.controller.step(
                 spoil(Measurement(m.time, *imu, m.motor_positions, m.motor_velocities)), command
             )
@@ -32,4 +32,4 @@ class OwnLoop:
             truths.append(self.plant.GetOutputPort("truth").Eval(self.context).copy())
             if self.controller.fault:
                 break
-        return np.array(truths).view(TRUTH)[:, 0].view(np.recarray)
+        return np.array(truths).view(self.layout("truth"))[:, 0].view(np.recarray)

@@ -7,6 +7,8 @@ import pytest
 from drake import lcmt_viewer_draw
 from pydrake.lcm import DrakeLcm, Subscriber
 
+from ascento_drake import Command, load_robot
+from tests.robot.public import robot_file
 from tests.support import ROOT
 
 
@@ -28,6 +30,23 @@ def test_a_block_of_ones_own_takes_the_lqrs_place(capsys):
     script("own_block.py")["main"]()
     lqr, own = capsys.readouterr().out.splitlines()
     assert "fell False" in own and lqr.split(":")[1] != own.split(":")[1]
+
+
+def test_a_robot_drives_in_mujoco(tmp_path):
+    pytest.importorskip("mujoco")
+    robot = load_robot(robot_file("tron1_mjcf", tmp_path))
+    (reached,) = script("in_mujoco.py")["drive"](robot, [Command(speed=1.0, yaw_rate=0.5)])
+    assert reached == pytest.approx((1.0, 0.5), abs=0.08)
+
+
+@pytest.mark.slow_after_first
+@pytest.mark.parametrize(("side", "impulse"), [("behind", 5.8), ("front", 5.8), ("side", 6.4)])
+def test_upkie_starts_with_straight_legs_and_takes_a_push_in_its_own_simulator(side, impulse):
+    pytest.importorskip("upkie")
+    pushes = runpy.run_path(str(ROOT / "analysis" / "upkie_pushes.py"))
+    name, new_policy = pushes["BALANCERS"]["ascento-drake"]
+    with pushes["EXAMPLE"]["make_environment"](name) as environment:
+        assert pushes["survives"](environment, new_policy(), impulse, pushes["DIRECTIONS"][side])
 
 
 def test_the_picture_has_every_connection_of_the_real_diagram():

@@ -39,12 +39,12 @@ def test_a_leg_beyond_a_narrowed_stroke_is_no_fault(robot):
 def test_without_stops_the_dead_points_bound_the_hip():
     """By the law of cosines, shank and rod no longer span the gap between thigh and pin."""
     robot = refit(load_robot("mini"), hip_range=(-3.0, 3.0))
-    model = refit(robot, hip_range=None).model
-    linkage = model.linkage[0]
-    thigh, shank, rod, pin = (complex(*getattr(linkage, name)) for name in ("thigh", "shank", "rod", "pin"))
+    model = robot.model
+    hip, knee, pin = (complex(*p[[0, 2]]) for p in (model.origin[1], model.origin[2], model.origin[3]))
+    shank, rod = (np.hypot(*point[[0, 2]]) for point in model.loop_point[0])
     for angle in np.linspace(-0.63, 0.63, 41):
-        gap = abs(pin - thigh * np.exp(1j * model.sense[1] * angle))
-        slack = min(gap - abs(abs(shank) - abs(rod)), abs(shank) + abs(rod) - gap)
+        gap = abs(pin - hip - knee * np.exp(-1j * model.axis[1, 1] * angle))
+        slack = min(gap - abs(shank - rod), shank + rod - gap)
         controller = Controller(robot)
         torques = controller.step(at_rest((angle, 0.0)))
         if abs(slack) > 2e-3:

@@ -58,16 +58,19 @@ class Balances:
         return np.column_stack([*(column[self.ticks] @ self.weights for column in late), np.zeros(len(self.time))])
 
 
-def _motion(robot: Robot, sensed: Array) -> tuple[Array, Array]:
+def _motion(robot: Robot, sensed: Array, powered: Array) -> tuple[Array, Array]:
     """q and u per tick, by odometry. Unlike a filter's, these owe nothing to the masses that are to be found."""
     constants = OdometryEstimator(robot.with_control(lateral_constraint="shared")).constants
     reading, estimate = Padding(Sensed, robot), Estimate(robot.counts)
-    others = Supervision().vector, OdometryState().vector, OdometryState().vector, estimate.vector
+    status, last, state = Supervision(), OdometryState().vector, OdometryState().vector
     q, u = np.zeros((len(sensed), robot.model.nq)), np.zeros((len(sensed), robot.model.nu))
     found = estimate.q, estimate.u
     for tick, measurement in enumerate(sensed):
-        estimate_by_odometry.unchecked(*constants, reading.pad(measurement), *others)
+        status.enabled = powered[tick]
+        arguments = reading.pad(measurement), status.vector, last, state, estimate.vector
+        estimate_by_odometry.unchecked(*constants, *arguments)
         q[tick], u[tick] = found
+        last, state = state, last
     return q, u
 
 
@@ -140,7 +143,7 @@ def torque_balances(robot: Robot, recording: Recording) -> Balances:
     sensed, commanded, model = recording.measurement, recording.torques.torques, robot.model
     sensed_rows = np.column_stack([sensed[name] for name in robot.layout("measurement").names or ()])
     sound = np.all(np.abs(np.c_[sensed_rows[:, 1:], commanded]) < 1e6, axis=1) & (sensed.waiting == 0)
-    sound &= np.abs(np.linalg.norm(sensed.orientation, axis=1) - 1.0) < 0.1
+    sound &= (np.abs(np.linalg.norm(sensed.orientation, axis=1) - 1.0) < 0.1) | ~sensed.orientation.any(axis=1)
     sound &= np.diff(recording.time, prepend=-np.inf) > 0.0
     kept = recording[sound]
     time, length = kept.time, max(round(_WINDOW * robot.time_scale / robot.period), 4)
@@ -148,7 +151,7 @@ def torque_balances(robot: Robot, recording: Recording) -> Balances:
     ticks = np.arange(0, len(time) - length, length // 2)[:, None] + np.arange(length)
     balances = np.zeros((len(time), model.motors + 1, 2 + FRICTION.start + model.motors))
     if len(ticks):
-        q, u = _motion(robot, sensed_rows[sound])
+        q, u = _motion(robot, sensed_rows[sound], commanded[sound].any(axis=1))
         R, du = Rotation.from_quat(q[:, [4, 5, 6, 3]]).as_matrix(), np.gradient(u, time, axis=0)
         good = _rolling_freely(robot, kept, q, R) & (np.diff(time, prepend=time[0]) < 4.0 * robot.period)
         for start in range(0, len(time), _CHUNK):

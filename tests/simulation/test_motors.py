@@ -59,3 +59,11 @@ def test_the_heading_holds_with_one_wheel_on_a_ramp(name, plant):
     run = record("step", name, plant=plant, commands=[{"time": 1, "speed": 0.3}, {"time": 4.5}], duration=7)
     on_ramp = run[run.time > 4.5]
     assert np.ptp(on_ramp.estimate.leg_height[-1]) > 0.02 and np.abs(on_ramp.motion.yaw).max() < 0.015
+
+
+@pytest.mark.parametrize("duration", [0.1, 1.0])
+@pytest.mark.parametrize("direction", [0.0, np.pi])
+def test_a_push_on_a_moving_robot_is_not_taken_for_drag(duration, direction):
+    push = {"time": 1.5, "impulse": 12.0, "duration": duration, "direction": direction}
+    run = record("balance", commands=[{"time": 0.1, "speed": 1.0}], pushes=[push], duration=3.5)
+    assert not run.estimate.drag.any()

@@ -1,0 +1,100 @@
+"""An IMU that gives no orientation."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.spatial.transform import Rotation
+
+from ascento_drake import Command, Controller, InputError, Measurement, load_robot
+from ascento_drake.resources import bundled
+from tests.loops import OwnLoop
+from tests.support import record, simulate, simulation
+
+RAW = {"raw_imu": True, "gyro_bias": 0.02, "scale_error": 0.01, "accelerometer_noise": 1.0}
+both_robots = pytest.mark.parametrize("name", ["ascento", "five_bar"])
+
+
+def up(quaternions):
+    return Rotation.from_quat(quaternions, scalar_first=True).inv().apply([0, 0, 1])
+
+
+def tilt_errors(run, ups=None):
+    ups = up(run.estimate.q[:, 3:7]) if ups is None else ups
+    return np.linalg.norm(np.cross(ups, up(run.truth.q[:, 3:7])), axis=1)
+
+
+def rms(errors):
+    return np.sqrt(np.mean(np.square(errors)))
+
+
+@pytest.mark.slow_after_first
+@both_robots
+def test_the_tilt_is_within_a_hundredth_and_better_than_a_filter_without_wheels(name):
+    """Without a bias of the accelerometer, which no filter can tell from a tilt until the robot turns."""
+    vqf, robot, ours = pytest.importorskip("vqf"), load_robot(name), []
+    for scenario in ("drive", "curve", "jump"):
+        run = record(scenario, robot, sensors=RAW | {"accelerometer_bias": 0.0})
+        readings = (np.ascontiguousarray(run.measurement[key]) for key in ("angular_velocity", "linear_acceleration"))
+        theirs = up(vqf.VQF(robot.period).updateBatch(*readings)["quat6D"]) @ robot.model.R_BI.T
+        ours.append(tilt_errors(run))
+        assert rms(ours[-1]) < 0.5 * rms(tilt_errors(run, theirs))
+    assert rms(np.concatenate(ours)) < 0.01
+
+
+@pytest.mark.slow
+@both_robots
+@pytest.mark.parametrize("scenario", bundled("scenario"))
+def test_every_scenario_passes_without_an_orientation(name, scenario):
+    run = simulate(scenario, name, sensors=RAW)
+    assert not run["fell"] and run["fault"] is None
+
+
+@pytest.mark.parametrize("estimator", ["contact", "odometry"])
+def test_it_learns_the_gyros_bias_and_keeps_its_heading(robot, estimator):
+    loop, bias = OwnLoop(robot.with_control(estimator=estimator)), np.array([0.03, -0.02, 0.04])
+    truth = loop.run(4, spoil=lambda m: replace(m, orientation=None, angular_velocity=m.angular_velocity + bias))
+    assert robot.model.R_BI.T @ loop.controller.signal("estimate").gyro_bias == pytest.approx(bias, abs=0.007)
+    assert loop.controller.fault is None and abs(truth.u[:, 5].sum() * robot.period) < 0.03
+
+
+@pytest.mark.parametrize("start", [{"pitch": 0.25}, {"pitch": -0.2, "pitch_rate": 1.0}, {"speed": 1.5}])
+def test_it_starts_on_a_robot_that_moves(start):
+    run = record("balance", start=start, sensors={"raw_imu": True, "gyro_bias": 0.02}, duration=2.5)
+    assert tilt_errors(run)[400:].max() < 0.02
+
+
+@pytest.mark.parametrize("angles", [(0.0, 0.2), (0.1, -0.3), (0.0, 1.4), (1.6, 0.0), (np.pi, 0.0)])
+def test_it_finds_any_attitude_of_a_still_robot(robot, angles):
+    controller = Controller(robot.with_control(safety={"armed": False}))
+    true = Rotation.from_euler("xy", angles).inv().apply([0, 0, 1])
+    for tick in range(800):
+        force = 9.81 * true @ robot.model.R_BI
+        controller.step(Measurement(tick * robot.period, None, [0.01, 0.01, 0], force, [0] * 4, [0] * 4))
+    assert up(controller.signal("estimate").q[3:7]) == pytest.approx(true, abs=0.015)
+
+
+def test_it_takes_over_from_an_orientation_that_is_lost(robot):
+    loop = OwnLoop(robot, start={"heading": 2.0})
+    truth = loop.run(3, Command(speed=2.0), lambda m: replace(m, orientation=None) if m.time > 0.5 else m)
+    assert loop.controller.fault is None and np.abs(truth.u[:, 5]).max() < 0.2
+
+
+@pytest.mark.slow
+def test_it_holds_through_a_long_curve():
+    run = simulation("balance", commands=[{"time": 1, "speed": 2.0, "yaw_rate": 1.0}], duration=60, sensors=RAW)
+    assert rms(tilt_errors(run.record())[-8000:]) < 0.01
+
+
+def test_a_quaternion_of_zeros_is_refused_with_the_mend(robot):
+    with pytest.raises(InputError, match="Give None"):
+        Controller(robot).step(Measurement(0.0, [0, 0, 0, 0], [0, 0, 0], [0, 0, 9.81], [0] * 4, [0] * 4))
+
+
+@pytest.mark.parametrize(
+    ("words", "key", "factor"), [("in deg/s", "angular_velocity", 57.3), ("in g", "linear_acceleration", 1 / 9.81)]
+)
+def test_a_fault_names_a_wrong_unit(robot, words, key, factor):
+    loop = OwnLoop(robot, start={"pitch": 0.05})
+    loop.run(3, Command(speed=1.0), lambda m: replace(m, orientation=None, **{key: factor * getattr(m, key)}))
+    assert words in loop.controller.diagnosis
