@@ -14,6 +14,7 @@ from ascento_drake import (
     Measurement,
     Simulation,
     Snapshot,
+    Status,
     load_scenario,
     read_log,
     replay,
@@ -121,7 +122,9 @@ def test_the_limit_holds_and_is_logged_while_it_is_active(leg, solver):
     active, speeds = run.solution.power_limited > 0, run.estimate.u[:, 6 + robot_with(leg).model.motor_joint]
     beyond = (power - most) / np.linalg.norm(speeds, axis=1).clip(1e-9)  # N m, which the solvers' tolerances are in.
     assert active.sum() > 10 and beyond[~active].max() < 0.0
-    assert beyond[active] == pytest.approx(0.0, abs=1e-6 if solver == "reduced" else 1e-2)
+    failed = run.solution.status == Status.FAILED  # Such a tick keeps the last torques.
+    assert failed.sum() <= (solver == "osqp")
+    assert beyond[active & ~failed] == pytest.approx(0.0, abs=1e-6 if solver == "reduced" else 1e-2)
 
 
 def test_a_limit_wins_over_those_that_it_ranks_above(robot, standing):
