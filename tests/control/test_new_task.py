@@ -48,8 +48,8 @@ def in_copy(checkout, *arguments):
 def test_it_takes_one_new_file_and_one_line_elsewhere(checkout):
     (checkout / "ascento_drake/control/tasks/pirouette.py").write_text(TASK)
     ranking = checkout / "ascento_drake/ranking.py"
-    assert ranking.read_text().count('"balance", "roll"') == 1
-    ranking.write_text(ranking.read_text().replace('"balance", "roll"', '"balance", "pirouette", "roll"'))
+    assert ranking.read_text().count('_POSTURE, "balance",') == 1
+    ranking.write_text(ranking.read_text().replace('_POSTURE, "balance",', '_POSTURE, "balance", "pirouette",'))
     done = in_copy(checkout, "-c", RUN)
     assert done.returncode == 0, done.stderr
     yaw_rate, error, yaw_error = json.loads(done.stdout)

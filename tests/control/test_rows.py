@@ -102,7 +102,7 @@ class Tasks:
 
     def camber(s):
         if s.model.spreads:
-            yield hold(s, s.settings.posture, lambda drake: axles(drake)[:, 2].mean())
+            yield hold(s, s.settings.roll, lambda drake: axles(drake)[:, 2].mean())
 
     def flight_pitch(s):
         (length, pitch, _), bodies, middle = pendulum(s), upper_bodies(s.drake), hubs_in_world(s.drake).mean(axis=0)

@@ -105,7 +105,7 @@ def test_below_the_height_it_changes_nothing_and_its_error_says_so(robot):
 def test_it_ranks_directly_above_the_named_task_in_each_state_that_has_that(robot):
     robot = robot.with_task(rule(zeros(14), "first"), "roll").with_task(rule(zeros(14), "second"), "first")
     standing, pushing_off, one_wheel, flying = task_rankings(robot.with_task(rule(zeros(14), "last")))
-    assert "balance second first roll" in " ".join(standing) and "second first roll" in " ".join(pushing_off)
+    assert "second first roll" in " ".join(standing) and "second first roll" in " ".join(pushing_off)
     assert not {"first", "second"} & {*one_wheel, *flying} and standing[-1] == flying[-1] == "last"
 
 
