@@ -1,7 +1,7 @@
 """The hardest push that Upkie survives in its own simulator, with this controller and with Upkie's MPC balancer.
 
 Both start from the simulator's own pose and run at 200 Hz. After 3 s, a force acts on the torso for 0.1 s. A robot
-survives if it stands 4 s later. It needs the `upkie` extra.
+survives if it stands 4 s later. It needs the extras `upkie` and `benchmark`.
 """
 
 import argparse
