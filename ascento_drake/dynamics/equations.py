@@ -11,11 +11,12 @@ from ascento_drake.dynamics.model import Model
 from ascento_drake.dynamics.open_loop import Composites, bias_forces, mass_matrix
 from ascento_drake.dynamics.sizes import NU, U_JOINTS, sized
 from ascento_drake.jit.compile import part
-from ascento_drake.jit.maths import add_scaled, cholesky, dot, solve_lower, solve_upper
+from ascento_drake.jit.maths import add_scaled, cholesky, dot, solve_lower_sparse, solve_upper
 from ascento_drake.jit.records import Array, Out, Record, array, copy
 from ascento_drake.jit.vectors import Vec3
 
-CONSTRAINTS = sized(lambda n: 4 * n.leg_loops + 12 + 2 * n.leg_motors)  # The loops, four contacts, and the end stops.
+# The loops, and then four contacts and the end stops for the plant, or five rows and three spare for the controller.
+CONSTRAINTS = sized(lambda n: 4 * n.leg_loops + (12 + 2 * n.leg_motors if n.simulated else 8))
 SLIDE_SPEED = 0.01  # m/s: lateral friction is mu N tanh(v / SLIDE_SPEED).
 
 
@@ -47,7 +48,7 @@ def factorize(model: Model, rows: int, eq: Out[Equations]) -> None:
     cholesky(eq.L, model.nu)
     copy(eq.Y[:rows], eq.W)
     for i in range(rows):
-        solve_lower(eq.L, eq.Y[i], model.nu)
+        solve_lower_sparse(eq.L, eq.Y[i], model.nu)
         for j in range(i + 1):
             eq.D[i, j] = eq.D[j, i] = dot(eq.Y[i], eq.Y[j], model.nu)
 
