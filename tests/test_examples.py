@@ -47,6 +47,15 @@ def test_the_interface_page_runs_and_names_everything_public(tmp_path, monkeypat
     assert [name for name in ascento_drake.__all__ if not re.search(rf"`{name}\b", page)] == []
 
 
+def test_the_page_on_extending_runs(capsys):
+    names = {}
+    for code in re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "extending.md").read_text(), re.DOTALL):
+        exec(code, names)
+    height, _, limited, *_ = capsys.readouterr().out.split()
+    assert float(height) == pytest.approx(0.33, abs=0.005) and float(limited) > 0
+    assert names["state"].value == pytest.approx([0, 0, 0.2 * 9.81])
+
+
 @pytest.mark.parametrize(
     "page", [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))], ids=lambda path: path.name
 )
