@@ -4,7 +4,7 @@ import enum
 
 
 class Phase(enum.IntEnum):
-    """Logs hold these numbers, so they never change."""
+    """What the robot is doing. Logs hold these numbers, so they never change."""
 
     BALANCING = 0
     CROUCHING = 1
@@ -22,6 +22,8 @@ class Phase(enum.IntEnum):
 
 
 class Jump(enum.IntEnum):
+    """What became of the last command to jump."""
+
     NONE = 0
     ACCEPTED = 1
     REDUCED_TO_WHAT_THE_HIPS_CAN_GIVE = 2
@@ -32,6 +34,8 @@ class Jump(enum.IntEnum):
 
 
 class Stand(enum.IntEnum):
+    """What became of the last command to stand up."""
+
     NONE = 0
     ACCEPTED = 1
     REFUSED_STILL_MOVING = 2

@@ -33,6 +33,8 @@ class TimedCommand(Command):
 
 @dataclass(frozen=True)
 class Scenario(World):
+    """A simulation's world and commands. Its fields are the keys of a scenario file."""
+
     version: Version = 1
     description: str = ""
     robot: str = "ascento"
