@@ -91,5 +91,5 @@ def on_page_markdown(markdown: str, page: Page, **_: object) -> str:
 
 
 def on_page_content(html: str, **_: object) -> str:
-    """Keeps a line from breaking between a flag's dashes and its name."""
-    return re.sub(r"<code>(--[^<]{1,24})</code>", r'<code class="flag">\1</code>', html)
+    """Keeps a line from breaking at a dash in a short flag or command."""
+    return re.sub(r"<code>([^<]{0,12}-[^<]{1,16})</code>", r'<code class="flag">\1</code>', html)
