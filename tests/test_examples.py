@@ -7,6 +7,7 @@ import pytest
 from drake import lcmt_viewer_draw
 from pydrake.lcm import DrakeLcm, Subscriber
 
+from ascento_drake.ranking import TASKS_BY_STATE
 from tests.support import ROOT
 
 
@@ -54,6 +55,13 @@ def test_the_page_on_extending_runs(capsys):
     height, _, limited, *_ = capsys.readouterr().out.split()
     assert float(height) == pytest.approx(0.33, abs=0.005) and float(limited) > 0
     assert names["state"].value == pytest.approx([0, 0, 0.2 * 9.81])
+
+
+def test_the_method_page_ranks_the_tasks_as_the_code_does():
+    table = (ROOT / "docs" / "method.md").read_text().split("| contact state |")[1].splitlines()[2:]
+    for line, ranking in zip(table, TASKS_BY_STATE.values(), strict=False):
+        listed = re.findall(r"`(\w+)`", line)
+        assert listed and listed == [name for name in ranking if name in listed]
 
 
 @pytest.mark.parametrize(
