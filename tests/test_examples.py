@@ -8,6 +8,7 @@ from drake import lcmt_viewer_draw
 from pydrake.lcm import DrakeLcm, Subscriber
 
 from ascento_drake import Command, load_robot
+from ascento_drake.ranking import TASKS_BY_STATE
 from tests.robot.public import robot_file
 from tests.support import ROOT
 
@@ -64,6 +65,22 @@ def test_the_interface_page_runs_and_names_everything_public(tmp_path, monkeypat
         exec(code, names)
     assert names["torques"].shape == (4,)
     assert [name for name in ascento_drake.__all__ if not re.search(rf"`{name}\b", page)] == []
+
+
+def test_the_page_on_extending_runs(capsys):
+    names = {}
+    for code in re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "extending.md").read_text(), re.DOTALL):
+        exec(code, names)
+    height, _, limited, *_ = capsys.readouterr().out.split()
+    assert float(height) == pytest.approx(0.33, abs=0.005) and float(limited) > 0
+    assert names["state"].value == pytest.approx([0, 0, 0.2 * 9.81])
+
+
+def test_the_method_page_ranks_the_tasks_as_the_code_does():
+    table = (ROOT / "docs" / "method.md").read_text().split("| contact state |")[1].splitlines()[2:]
+    for line, ranking in zip(table, TASKS_BY_STATE.values(), strict=False):
+        listed = re.findall(r"`(\w+)`", line)
+        assert listed and listed == [name for name in ranking if name in listed]
 
 
 @pytest.mark.parametrize(
