@@ -26,6 +26,7 @@ from ascento_drake.signals import Balancing, Estimate, Reference
 
 _RESERVE = 0.5  # The share of the traction that a steady lean may use.
 _LEAST_A31 = 0.25  # Of its upright value.
+_LEAVING = 0.02  # rad. A robot that leans this far away from an obstacle drives as if there were none.
 _STEEPEST_UPRIGHT = 0.9  # The sine of the most that the pendulum leans to stand on a slope.
 
 # In units of the time scale T, and of T times the traction, or g, for speeds.
@@ -149,7 +150,7 @@ def balance(
         speed += _return_speed(settings, speed, dt, new)
     uphill = p.total_mass * p.wheel_radius * math.sin(slope) / (p.mass * p.length)
     upright = math.asin(limit(uphill, _STEEPEST_UPRIGHT)) - new.trim
-    if direction:
+    if direction and direction * (p.pitch - upright) > -_LEAVING:
         new.pitch_acceleration = lean_on_obstacle(model, settings, p, upright, wanted, now, new)
         _expect_obstacle(model, p, slope, now, new)
     else:

@@ -106,6 +106,19 @@ class Robot:
             raise InputError(f"Unknown signal '{signal}'. {suggest(signal, SIGNALS)}")
         return layouts(self.counts)[signal]
 
+    def standing_pose(self, height: float | None = None, heading: float = 0.0, pitch: float = 0.0) -> Array:
+        """q on level ground with the axle above the origin, and the pendulum `pitch` forward of upright."""
+        angles = self.joint_angles(height)
+        com = pendulum(self.model, angles)[1]
+        tilt = pitch - np.arctan2(com[0], com[2])
+        (cy, sy), (cz, sz) = ((np.cos(a / 2), np.sin(a / 2)) for a in (tilt, heading))
+        x, _, z = -poses(self.model, angles[None]).origins[0, self.model.wheel].mean(axis=0)
+        x, z = x * np.cos(tilt) + z * np.sin(tilt), z * np.cos(tilt) - x * np.sin(tilt)
+        q = np.zeros(Q_JOINTS + len(angles))
+        q[:3] = x * np.cos(heading), x * np.sin(heading), z + self.wheel_radius
+        q[3:Q_JOINTS], q[Q_JOINTS:] = (cz * cy, -sz * sy, cz * sy, sz * cy), angles
+        return q
+
     # Internal from here on.
 
     @property
@@ -135,19 +148,6 @@ class Robot:
     def pendulum(self, height: float | None = None) -> tuple[float, Array, Array]:
         """All but the wheels as one body: its mass, and in B its centre from the axle and its inertia."""
         return pendulum(self.model, self.joint_angles(height))
-
-    def standing_pose(self, height: float | None = None, heading: float = 0.0, pitch: float = 0.0) -> Array:
-        """q on level ground with the axle above the origin, and the pendulum `pitch` forward of upright."""
-        angles = self.joint_angles(height)
-        com = pendulum(self.model, angles)[1]
-        tilt = pitch - np.arctan2(com[0], com[2])
-        (cy, sy), (cz, sz) = ((np.cos(a / 2), np.sin(a / 2)) for a in (tilt, heading))
-        x, _, z = -poses(self.model, angles[None]).origins[0, self.model.wheel].mean(axis=0)
-        x, z = x * np.cos(tilt) + z * np.sin(tilt), z * np.cos(tilt) - x * np.sin(tilt)
-        q = np.zeros(Q_JOINTS + len(angles))
-        q[:3] = x * np.cos(heading), x * np.sin(heading), z + self.wheel_radius
-        q[3:Q_JOINTS], q[Q_JOINTS:] = (cz * cy, -sz * sy, cz * sy, sz * cy), angles
-        return q
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,6 @@ from typing import Any
 import griffe
 
 INTERNAL = "# Internal from here on."
-PUBLIC = {"standing_pose"}  # Below such a mark, but part of the interface.
 
 
 class Comments(griffe.Extension):
@@ -25,5 +24,5 @@ class Comments(griffe.Extension):
             marked = marks and member.lineno > marks[0 if is_field else -1]
             text = member.docstring.value if member.docstring else ""
             undeclared = is_field and member.labels == {"instance-attribute"} and not (member.annotation or text)
-            if name not in PUBLIC and (marked or undeclared or text.startswith("Internal")):
+            if marked or undeclared or text.startswith("Internal"):
                 del cls.members[name]
