@@ -31,7 +31,7 @@ _LOSS_TIME, _STEADY_TIME, _DRAG_TIME = 0.25, 0.3, 0.4
 _MOMENT_TIME = 2.0
 _ROLLING_SPEED, _DRAG_SPEED = 0.04, 0.1
 _BLOCKING_WEIGHT, _BLOCKING_TORQUE = 0.05, 0.15  # The least force of an obstacle: the lower of these two shares.
-_PULLING = 0.25  # Of that force. An obstacle cannot pull, so a wheel that is held from leaving it is merely sticky.
+_PULLING = 0.5  # Of that force. An obstacle cannot pull, so wheels that are held from leaving it are merely sticky.
 _STEADY_STEP = 0.1  # Of the weight. A blow is brief and large, so a clipped error ignores it.
 _HARMLESS_DRAG = 0.08  # The share of the wheels' torque at the speed g T.
 
@@ -95,10 +95,11 @@ def _detect_blocks(
     for side in range(2):
         fading = state.loss[side] / (_LOSS_TIME * settings.time_scale)
         state.loss[side] += new.dt * (GRAVITY * excess[side] / settings.weight - fading)
+    for side in range(2):
         loss, speed = state.loss[side], speeds[side]
         if abs(loss) > least and abs(speed) < 2.0 * abs(loss):
             new.blocked[side] = math.copysign(1.0, loss)
-        elif abs(speed) > 2.0 * least or loss * new.blocked[side] < -_PULLING * least:
+        elif abs(speed) > 2.0 * least or (state.loss[0] + state.loss[1]) * new.blocked[side] < -_PULLING * least:
             new.blocked[side] = 0.0
         state.travel[side] = state.travel[side] + new.dt * new.blocked[side] * speed if new.blocked[side] else 0.0
 

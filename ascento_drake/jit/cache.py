@@ -56,8 +56,8 @@ def _describe(value: object, names: tuple[str, ...], seen: set[object]) -> Itera
             yield from _describe(vars(value).get(name), names, seen)
     elif isinstance(value, type) and issubclass(value, Record):
         yield str(layout_of(value))
-    elif isinstance(value, FunctionType | ModuleType | type):
-        yield value.__name__
+    elif isinstance(value, ModuleType) or (callable(value) and hasattr(value, "__name__")):
+        yield value.__name__  # Its repr may hold an address, which would make each process compile anew.
     else:
         yield repr(value.tolist() if isinstance(value, np.ndarray) else value)
 

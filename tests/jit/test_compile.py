@@ -81,3 +81,15 @@ def test_no_kernel_may_reorder_or_fuse_its_arithmetic():
     x = np.array([1.0 + 2.0**-30, 1.0 + 2.0**-30, 1.0 + 2.0**-29])
     residual(x)
     assert x[0] == 0.0  # A fused multiply-add would leave 2^-60.
+
+
+def test_no_kernels_fingerprint_differs_between_processes():
+    code = """
+import gc
+import ascento_drake.simulation.simulation, ascento_drake.control.cascade
+from ascento_drake.jit.cache import fingerprint
+from ascento_drake.jit.compile import Kernel
+print(sorted((k.python.__name__, fingerprint(k.python)) for k in gc.get_objects() if isinstance(k, Kernel)))
+"""
+    first, second = (python("-c", code).stdout for _ in range(2))
+    assert "'sense'" in first and first == second

@@ -45,5 +45,6 @@ def test_a_letter_is_drawn_from_any_font_or_else_as_its_code(suffix, tmp_path):
 
 
 def test_every_figure_is_saved_in_that_way():
-    sources = [path for folder in ("ascento_drake", "analysis", "diagrams") for path in (ROOT / folder).rglob("*.py")]
+    """All that can show a user's names. The manual's own drawings in diagrams/ need mathematics."""
+    sources = [path for folder in ("ascento_drake", "analysis") for path in (ROOT / folder).rglob("*.py")]
     assert [path.name for path in sources if "savefig(" in path.read_text(encoding="utf-8")] == ["figures.py"]

@@ -8,7 +8,7 @@ import yaml
 
 from ascento_drake import InputError, load_robot
 from tests.robot.exports import Export, physique, swap
-from tests.robot.public import NAMES, OTHERS, model_path, robot_file
+from tests.robot.public import FILES, NAMES, model_path, robot_file
 from tests.robot.sticks import LEGS, RADIUS, Sticks
 
 
@@ -48,7 +48,7 @@ def test_a_shared_case_needs_one_message(name, kind, motors, tmp_path):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_the_guess_for_a_public_model_is_our_robot_file(name, tmp_path):
-    ours, guessed = yaml.safe_load((OTHERS / f"{name}.yaml").read_text()), refusal(model_path(name))
+    ours, guessed = yaml.safe_load(FILES[name].read_text()), refusal(model_path(name))
     lines = yaml.safe_load(guessed[1])
     assert list(map(sorted, lines["legs"])) == list(map(sorted, ours["legs"])) and lines["wheels"] == ours["wheels"]
     assert "estimate" in guessed[1] or lines["wheel_radius"] == pytest.approx(ours["wheel_radius"], rel=0.03)

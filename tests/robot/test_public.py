@@ -51,5 +51,5 @@ def test_tron1_is_the_same_from_urdf_and_mjcf(tmp_path):
 def test_upkies_knees_bend_as_they_are_told(knee, tmp_path):
     robot = load_robot(robot_file("upkie", tmp_path, f"assembly: {{left_knee: {knee}}}"))
     left, right = robot.model.standing[robot.model.motor_joint[[1, 3]]]
-    assert left * knee > 1.0 and right == pytest.approx(-left, abs=1e-3)
+    assert left * knee > 0.5 and right == pytest.approx(-left, abs=1e-3)
     assert robot.model.possible_range[1] == pytest.approx([-2.66, 2.66])

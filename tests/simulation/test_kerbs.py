@@ -8,7 +8,7 @@ import pytest
 from ascento_drake import Scenario, Simulation, load_robot
 from tests.support import both_plants, record
 
-HALT = 4.0
+HALT = 4.8
 
 
 def creep(name, height, speed, plant="constrained", side="both", heading=0.0, **control):

@@ -14,7 +14,7 @@ from ascento_drake.studies.margins import margins
 from ascento_drake.studies.motors import forwards
 from ascento_drake.studies.stability import map_points, stability_at, stability_on_map
 
-EXACT = {"sensors": {field.name: 0 for field in dataclasses.fields(Sensors)}, "start.pitch": 0}
+EXACT = {"sensors": {field.name: 0 for field in dataclasses.fields(Sensors)} | {"raw_imu": False}, "start.pitch": 0}
 NUDGE = {"pushes": [{"time": 0.5, "impulse": 0.01, "direction": 0.8}]}
 
 
