@@ -52,8 +52,9 @@ def drive(robot: Robot, commands: list[Command], duration: float = 4.0) -> list[
     motors, velocity = [data.joint(name) for name in robot.motors], np.zeros(6)
     for command in commands:
         for _ in range(round(duration / robot.period)):
-            imu = (data.sensor(kind).data for kind in ("FRAMEQUAT", "GYRO", "ACCELEROMETER"))
-            sensed = Measurement(data.time, *imu, [m.qpos[0] for m in motors], [m.qvel[0] for m in motors])
+            orientation, rate, force = (data.sensor(kind).data for kind in ("FRAMEQUAT", "GYRO", "ACCELEROMETER"))
+            positions, velocities = [motor.qpos[0] for motor in motors], [motor.qvel[0] for motor in motors]
+            sensed = Measurement(data.time, orientation, rate, force, positions, velocities)
             for motor, torque in zip(motors, controller.step(sensed, command), strict=True):
                 motor.qfrc_applied = torque
             mujoco.mj_step(model, data, round(robot.period / model.opt.timestep))

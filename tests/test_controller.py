@@ -103,7 +103,7 @@ def test_its_signals_can_be_read(robot, short_run):
 
 
 def test_a_dropped_controller_is_freed(robot):
-    block = weakref.ref(Controller(robot)._calls[0][2][1][2].base)
+    block = weakref.ref(Controller(robot)._calls[0][2][1][2])
     gc.collect()
     assert block() is None
 

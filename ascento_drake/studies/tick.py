@@ -43,7 +43,7 @@ class Tick:
     def __init__(self, robot: Robot, world: World, command: Command) -> None:
         # OSQP solves the same problem, but only to a tolerance that differences would magnify.
         robot = robot.with_control(solver="reduced", build="python", safety={"armed": True})
-        exact = Sensors(**{field.name: 0 for field in dataclasses.fields(Sensors) if field.name != "raw_imu"})
+        exact = Sensors(**{field.name: type(field.default)(0) for field in dataclasses.fields(Sensors)})
         world = dataclasses.replace(world, plant="constrained", sensors=exact, pushes=())
         systems = [CommandSchedule(robot.period, [(0.0, command)]), build_controller(robot)]
         builder = DiagramBuilder()

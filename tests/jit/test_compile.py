@@ -10,6 +10,7 @@ from ascento_drake.jit.layouts import labels, layout
 from ascento_drake.jit.maths import cholesky, inverse, rotation_about, rotation_of, solve_lower, solve_upper
 from ascento_drake.jit.records import Array, Out, Record, array
 from ascento_drake.jit.vectors import cross, identity, mat, outer, put, vec
+from tests.support import python
 
 
 class Sample(Record):
