@@ -104,7 +104,7 @@ class _Reader:
         if self._visits > 2 * MAX_ELEMENTS:
             raise holder.error(f"is replicated past the limit of {MAX_ELEMENTS} elements. Simplify the model.")
         for node in holder.all("body", "joint", "geom", "site", "inertial", "frame", "replicate", "attach"):
-            if node.tag == "attach" or (node.tag == "replicate" and _has_bodies(node)):
+            if node.tag == "attach" or (node.tag == "replicate" and _has_bodies(node) and _has_names(node)):
                 raise _unread(node)
             if node.tag == "frame":
                 yield from self._contents(node, inherited, X @ self._settings.pose(node))
@@ -297,6 +297,11 @@ def _count(node: Node) -> int:
 
 def _has_bodies(node: Node) -> bool:
     return any(inner.tag in ("body", "attach") for inner in node.iter())
+
+
+def _has_names(node: Node) -> bool:
+    """Copies of named parts get new names, and copies of the motors and constraints that refer to them."""
+    return any(inner.get("name") for inner in node.iter() if inner.tag in ("body", "joint", "site"))
 
 
 def _unread(node: Node) -> InputError:

@@ -71,6 +71,8 @@ def test_the_robot_is_the_same_without_its_scenery(name, tmp_path):
         (Export("mjcf"), swap("<body.*</body>", r'<replicate count="2">\g<0></replicate>'), "<replicate>: is not read"),
         (Export("mjcf"), swap("<body.*</body>", f'{DOOR}<attach model="robot"/>'), "<attach>: is not read"),
         (Export("mjcf"), swap("<freejoint/>", '<attach model="arm"/>'), "<attach>: is not read"),
+        (Export("mjcf"), swap("<freejoint/>", f'<replicate count="2">{DOOR}</replicate>'), "<replicate>: is not read"),
+        (Export("mjcf"), swap("<freejoint/>", '<replicate count="999"><body/></replicate>'), "limit of 500 links"),
         (Export("mjcf"), swap("<freejoint/>", '<replicate count="1e9"/>'), "past the limit"),
         (Export("mjcf", loop="anchor"), swap('body2="rod_left"', 'body2="rod_lfet"'), "unknown link 'rod_lfet'"),
         (Export("sdf"), swap("<model.*</model>", '<world><include/><model name="floor"/></world>'), "gz sdf -p"),
@@ -93,3 +95,17 @@ def test_replicated_shapes_and_a_keyframe_behind_scenery_read_as_in_mujoco(tmp_p
     assert [ours.mass, *ours.com] == pytest.approx([*theirs.mass, *theirs.ipos])
     assert np.linalg.eigvalsh(ours.inertia) == pytest.approx(np.sort(theirs.inertia))
     assert [tree.joints[name].drawn for name in "ab"] == [model.key_qpos[0, model.joint(n).qposadr[0]] for n in "ab"]
+
+
+def test_replicated_rollers_weigh_as_in_mujoco(tmp_path):
+    roller = '<body pos="0 0.1 0.01"><joint axis="1 0 0"/><geom size="0.02" pos="0.01 0 0"/></body>'
+    (path := tmp_path / "omni.xml").write_text(
+        f'<mujoco><worldbody><body name="base">{BOX}<replicate count="3" offset="0.1 0 0" euler="0 0 50">{roller}'
+        f'</replicate><body><joint name="a"/>{BOX}</body></body></worldbody>'
+        '<keyframe><key qpos="0.1 0.2 0.3 0.4"/></keyframe></mujoco>'
+    )
+    model, tree = mujoco.MjModel.from_xml_path(str(path)), parse_model(path).tree
+    mujoco.mj_kinematics(model, data := mujoco.MjData(model))
+    ours = [[link.mass, *link.com] for link in tree.links.values()]
+    np.testing.assert_allclose(ours, np.c_[model.body_mass, data.xipos][1:], atol=1e-12)
+    assert tree.joints["a"].drawn == model.key_qpos[0, model.joint("a").qposadr[0]]
