@@ -51,17 +51,20 @@ def check_motors(legs: tuple[Leg, Leg], file: RobotFile, place: Place, in_model:
 
 def check_unweighed(parsed: Parsed, file: RobotFile, place: Place) -> list[str]:
     """Refuses a link that lost its inertia with a mesh, unless the robot file weighs it. Returns notices of guesses."""
-    tree, notices = parsed.tree, []
+    tree, notices, refused = parsed.tree, [], []
     entries = {choose(entry.link, tree.links, place / "links", "link"): entry for entry in file.links}
     for unknown in parsed.unweighed:
         name, on_base = unknown.link, not chain(tree, unknown.link)
         given = {key for key, value in vars(entries[name]).items() if value is not None} if name in entries else set()
         given |= {key for key in ("mass", "com") if on_base and getattr(file, f"base_{key}") is not None}
         if not ("mass" in given or unknown.tolerated or ("inertia" in given and tree.links[name].mass)):
-            mend = f"Mend that, or give the link's mass, com and inertia under 'links' in {place.source}."
-            raise InputError(f"{unknown.problem} {mend}")
-        if guessed := [key for key in ("com", "inertia") if key not in given]:
+            refused.append(unknown)
+        elif guessed := [key for key in ("com", "inertia") if key not in given]:
             notices.append(f"{unknown.problem} Give its {' and '.join(guessed)} under 'links', in place of a guess.")
+    if refused:
+        mend = "Mend that, or give the link's mass, com and inertia under 'links' in the robot file."
+        others = f" The same goes for {listed([unknown.link for unknown in refused[1:]])}." if refused[1:] else ""
+        raise InputError(f"{refused[0].problem} {mend}{others}")
     return notices
 
 

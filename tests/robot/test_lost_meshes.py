@@ -31,7 +31,7 @@ def test_the_refusal_names_the_mesh_and_links_mends_it(name, damaged, tmp_path):
     export, edit = MODELS[name]
     if damaged:
         (tmp_path / "hull_v3.stl").write_text("version https://git-lfs.github.com/spec/v1")
-    said = r"export\.\w+, line \d+: .* 'base' takes its inertia from the mesh hull_v3.stl, .* 'links' in .*robot.yaml"
+    said = r"export\.\w+, line \d+: .* 'base' takes its inertia from the mesh hull_v3.stl, .* 'links' in the robot file"
     for more in ("", "links: [{link: base, com: [0, 0, 0]}, {link: thigh_left, mass: 1}]"):
         with pytest.raises(InputError, match=said):
             load_robot(export.write(tmp_path, more, edit))
@@ -63,3 +63,11 @@ def test_an_inertia_without_any_mass_and_a_total_mass_without_all_parts_are_refu
         load_robot(
             export.write(tmp_path, LINKS, lambda t: edit(t).replace("<asset>", '<compiler settotalmass="9"/><asset>'))
         )
+
+
+def test_a_bare_model_is_told_of_all_such_links_at_once_and_where_links_goes(tmp_path):
+    export, edit = mjcf("")
+    thigh = swap(r'(<body name="thigh_left".*?)<inertial [^>]*>', r'\1<geom type="mesh" mesh="hull"/>')
+    export.write(tmp_path, "", lambda text: thigh(edit(text)))
+    with pytest.raises(InputError, match=r"'base' takes .* 'links' in the robot file\. The same goes for thigh_left\."):
+        load_robot(tmp_path / "export.xml")
