@@ -19,6 +19,7 @@ _RUNAWAY, _SOLVER, _NOT_FINITE = float(Fault.RUNAWAY), float(Fault.SOLVER), floa
 _LIFTED, _HIP_RANGE = float(Fault.LIFTED), float(Fault.HIP_RANGE)
 _UNLOADED, _SUPPORTED = 0.3, 0.7  # Of the weight: what the wheels carry at most, and the accelerometer feels at least.
 _UNLOADED_AT_STOP = 0.5
+_UNLOADED_SPEED, _OVERSTRETCHED = 0.96, 10.0  # Of a wheel's top speed, and in units of the least sag.
 _UNCLOSED = 0.1  # rad by which motors may read beyond where their loops close.
 _LOADED = 0.4  # Of the weight: what the legs of a robot that has been set down carry at least.
 _SPINNING = 0.6  # Of the runaway speed. A hanging robot's wheels are stopped here, without waiting for lifted_time.
@@ -47,20 +48,27 @@ def _wheel_speed(model: Model, sensed: Sensed) -> float:
 
 
 @part
+def _runs_free(model: Model, side: int, sensed: Sensed) -> bool:
+    motor = model.motors - 2 + side
+    return abs(sensed.motor_velocities[motor]) > _UNLOADED_SPEED * model.top_speed[motor]
+
+
+@part
 def _watch_for_lift(
     model: Model,
     settings: SupervisorSettings,
     sensed: Sensed,
     now: Estimate,
     found: Solution,
-    phase: float,
+    reference: Reference,
     status: Out[Supervision],
 ) -> None:
     """Counts the time for which the robot does not fall although its legs have given way under no load.
 
     The estimator cannot tell a hand's force from the ground's. But legs with nothing under them stretch until
     the controller stops pushing, so the solution's normal forces can. A law that has none leaves them at zero.
-    Legs that have not moved are not hanging, whatever the controller asks of them.
+    Legs that have not moved are not hanging, whatever the controller asks of them. Legs on their end stops cannot
+    move, but then both wheels run up to their top speed, which wheels on the ground do not reach.
     """
     known = found.normal_force[0] != 0.0 or found.lifting[0] != 0.0 or now.contact[0] + now.contact[1] == 0.0
     stretched = found.hip_limited[0] and found.hip_limited[1]  # Their end stops then take some of the legs' push.
@@ -72,7 +80,10 @@ def _watch_for_lift(
     elif not unloaded:
         status.loaded_height += moved * now.dt / (_HEIGHT_MEMORY + now.dt)
     hanging = unloaded and (abs(moved) > settings.least_sag or status.held_time > 0.0)
-    held = hanging and status.ramp >= 1.0 and phase < SETTLING and _feels_gravity(model, sensed, now)
+    beyond = min(now.leg_height[0], now.leg_height[1]) - reference.height[0] > _OVERSTRETCHED * settings.least_sag
+    hanging |= status.held_time > 0.0 and beyond and min(now.leg_rate[0], now.leg_rate[1]) > 0.0
+    hanging |= _runs_free(model, 0, sensed) and _runs_free(model, 1, sensed)
+    held = hanging and status.ramp >= 1.0 and reference.phase < SETTLING and _feels_gravity(model, sensed, now)
     status.held_time = max(status.held_time + (now.dt if held else -2.0 * now.dt), 0.0) if status.enabled else 0.0
 
 
@@ -164,7 +175,7 @@ def supervise(
     tilt = max(tilt_of(now.q[3:]), now.lean)
     _arm(settings, sensed, wish, reference, tilt < settings.upright_angle, status)
     status.failed_ticks = status.failed_ticks + 1.0 if found.status == FAILED and status.enabled else 0.0
-    _watch_for_lift(model, settings, sensed, now, found, reference.phase, status)
+    _watch_for_lift(model, settings, sensed, now, found, reference, status)
     if settings.waits:
         _wait_while_carried(model, settings, sensed, now, found, tilt < settings.upright_angle, status)
 

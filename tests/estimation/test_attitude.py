@@ -82,7 +82,9 @@ def test_it_takes_over_from_an_orientation_that_is_lost(robot):
 
 @pytest.mark.slow
 def test_it_holds_through_a_long_curve():
-    run = simulation("balance", commands=[{"time": 1, "speed": 2.0, "yaw_rate": 1.0}], duration=60, sensors=RAW)
+    """In a steady turn, a bias of the accelerometer looks like one of the gyro, so there is none here."""
+    sensors = RAW | {"accelerometer_bias": 0.0}
+    run = simulation("balance", commands=[{"time": 1, "speed": 2.0, "yaw_rate": 1.0}], duration=60, sensors=sensors)
     assert rms(tilt_errors(run.record())[-8000:]) < 0.01
 
 

@@ -47,6 +47,7 @@ def picked_up(name, height=None, **safety):
     hand = Hand(loop, robot)
     hand.command = Command(height=height)
     hand.move(1.0, 0.0, 0.3)
+    hand.move(0.5, 0.0, 0.3)
     return robot, loop, hand
 
 
