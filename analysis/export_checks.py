@@ -120,19 +120,15 @@ def cortex_m4(quick: bool) -> dict[str, Row]:
                 runs.append(emulate(Path(folder, "example"), *inputs))
                 errors.append(np.abs(runs[-1].torques - c.replay(*inputs)[0]))
         counts, flash, ram = np.concatenate([run.instructions for run in runs]), runs[0].flash, runs[0].ram
-        # The two libms round differently. In a rare tick that decides which of two nearly parallel limits is active.
-        error = np.concatenate(errors)
-        usual = float(np.percentile(error.max(axis=1), 99))
-        agree = usual < 1e-3 and (error < 0.01 * robot.torque_limits).all()
+        error = float(np.concatenate(errors).max())
         rows[name] = {
-            "error": float(error.max()),
-            "in 99 % of the ticks": usual,
+            "error": error,
             "median instructions": int(np.median(counts)),
             "most": int(counts.max()),
             "flash": flash,
             "RAM": ram,
             "stack": max(run.stack for run in runs),
-            "ok": bool(agree and 0 < counts.max() <= most and flash <= MOST_FLASH and ram <= MOST_RAM),
+            "ok": bool(error == 0.0 and 0 < counts.max() <= most and flash <= MOST_FLASH and ram <= MOST_RAM),
         }
     return rows
 

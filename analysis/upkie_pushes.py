@@ -29,7 +29,10 @@ BALANCERS: dict[str, tuple[str, Callable[[], Policy]]] = {
 
 
 def survives(environment: gymnasium.Env, policy: Policy, impulse: float, direction: float) -> bool:
-    backend, force = environment.get_wrapper_attr("backend"), impulse / PUSH * np.r_[math.cos(direction), math.sin(direction), 0]
+    backend, force = (
+        environment.get_wrapper_attr("backend"),
+        impulse / PUSH * np.r_[math.cos(direction), math.sin(direction), 0],
+    )
     seen = environment.reset()[1]["spine_observation"]
     for duration, share in ((BEFORE, 0.0), (PUSH, 1.0), (AFTER, 0.0)):
         backend.set_external_forces({"torso": ExternalForce(share * force)})

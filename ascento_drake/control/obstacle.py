@@ -21,6 +21,7 @@ from ascento_drake.signals import Balancing, Estimate, Reference
 
 _LEAN_TIME, _PRESS_TIME, _TRY_TIME = 3.0, 9.0, 11.0  # Time scales until the full lean, its end, and giving up.
 _FULL_LEAN, _BACKING_LEAN = 0.82, 0.25  # Of th_max.
+_HELD_BACK, _STILL = 0.04, 0.01  # rad short of its lean, and rad/s.
 _SLIPPING = 1.08  # Of the torque from which a wheel may slip on an edge. The floor still helps a little there.
 _ONE_WHEEL = 0.75  # Of the lean for two. The free wheel pushes too, against the sideways grip of the blocked one.
 _CREEPING, _MORE_PATIENCE = 0.015, 0.4  # A robot that still creeps on at this share of g T counts time this slowly.
@@ -82,6 +83,8 @@ def lean_on_obstacle(
         # Straightening up takes the wheels' whole torque, which is the last and hardest push.
         leaning = abs(wanted.blocked_time) < _PRESS_TIME * settings.time_scale
         new.pressing = min(max(new.pressing + step, 0.0), _FULL_LEAN * steepest) if leaning else 0.0
+        if new.pressing - direction * (p.pitch - upright) > _HELD_BACK and abs(p.pitch_rate) < _STILL:
+            new.pressing = max(new.pressing - 3.0 * _HELD_BACK, 0.0)  # Its knees or its body have met the obstacle.
     else:
         new.pressing = max(min(new.pressing - step, 0.0), -_BACKING_LEAN * steepest)
     frequency = math.sqrt(toppling / p.inertia)

@@ -20,6 +20,7 @@ _LIFTED, _HIP_RANGE = float(Fault.LIFTED), float(Fault.HIP_RANGE)
 _UNLOADED, _SUPPORTED = 0.3, 0.7  # Of the weight: what the wheels carry at most, and the accelerometer feels at least.
 _UNLOADED_AT_STOP = 0.5
 _UNLOADED_SPEED, _OVERSTRETCHED = 0.96, 10.0  # Of a wheel's top speed, and in units of the least sag.
+_TOPPLING = 0.5  # rad. Beyond this, spinning wheels are part of a fall.
 _UNCLOSED = 0.1  # rad by which motors may read beyond where their loops close.
 _LOADED = 0.4  # Of the weight: what the legs of a robot that has been set down carry at least.
 _SPINNING = 0.6  # Of the runaway speed. A hanging robot's wheels are stopped here, without waiting for lifted_time.
@@ -82,8 +83,14 @@ def _watch_for_lift(
     hanging = unloaded and (abs(moved) > settings.least_sag or status.held_time > 0.0)
     beyond = min(now.leg_height[0], now.leg_height[1]) - reference.height[0] > _OVERSTRETCHED * settings.least_sag
     hanging |= status.held_time > 0.0 and beyond and min(now.leg_rate[0], now.leg_rate[1]) > 0.0
-    hanging |= _runs_free(model, 0, sensed) and _runs_free(model, 1, sensed)
-    held = hanging and status.ramp >= 1.0 and reference.phase < SETTLING and _feels_gravity(model, sensed, now)
+    hanging |= _runs_free(model, 0, sensed) and _runs_free(model, 1, sensed) and tilt_of(now.q[3:]) < _TOPPLING
+    held = (
+        hanging
+        and status.ramp >= 1.0
+        and not status.fault
+        and reference.phase < SETTLING
+        and _feels_gravity(model, sensed, now)
+    )
     status.held_time = max(status.held_time + (now.dt if held else -2.0 * now.dt), 0.0) if status.enabled else 0.0
 
 

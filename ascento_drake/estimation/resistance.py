@@ -28,7 +28,7 @@ from ascento_drake.signals import Estimate
 
 # Times are in units of the time scale T, and speeds in units of g T.
 _LOSS_TIME, _STEADY_TIME, _DRAG_TIME = 0.25, 0.3, 0.4
-_MOMENT_TIME = 2.0
+_MOMENT_TIME, _FORGETTING_TIME = 2.0, 4.0
 _ROLLING_SPEED, _DRAG_SPEED = 0.04, 0.1
 _BLOCKING_WEIGHT, _BLOCKING_TORQUE = 0.05, 0.15  # The least force of an obstacle: the lower of these two shares.
 _PULLING = 0.5  # Of that force. An obstacle cannot pull, so wheels that are held from leaving it are merely sticky.
@@ -68,7 +68,7 @@ def _learn_drag(
     """Drag turns the body along with the wheels: the pitch moment is fitted as a constant plus drag times spin.
 
     Drag also costs the force `lost` = moment / radius. A push on the body gives the two opposite signs, and a slope
-    gives no moment, so only what both agree on counts.
+    gives no moment, so only what both agree on raises the drag.
     """
     spin = wheel_spin(model, 0, new.u) + wheel_spin(model, 1, new.u)
     torque, fast = model.torque_limit[wheel_motor(model, 0)], settings.speed_scale / model.wheel_radius
@@ -76,7 +76,7 @@ def _learn_drag(
     slow = (2.0 * _DRAG_SPEED * fast) ** 2
     rate = new.dt / (settings.time_scale * (spin**2 + slow))
     state.moment += rate * slow * limit(moment - ignored, torque) / _MOMENT_TIME
-    error = limit(agreed(moment, model.wheel_radius * lost) - ignored, torque)
+    error = limit((agreed(moment, model.wheel_radius * lost) if moment * spin > 0.0 else moment) - ignored, torque)
     state.drag = max(state.drag + rate * spin * error / _DRAG_TIME, 0.0)
     new.drag = max(state.drag - _HARMLESS_DRAG * torque / fast, 0.0)
 
@@ -99,7 +99,9 @@ def _detect_blocks(
         loss, speed = state.loss[side], speeds[side]
         if abs(loss) > least and abs(speed) < 2.0 * abs(loss):
             new.blocked[side] = math.copysign(1.0, loss)
-        elif abs(speed) > 2.0 * least or (state.loss[0] + state.loss[1]) * new.blocked[side] < -_PULLING * least:
+        elif (abs(speed) > 2.0 * least and not (new.slipping[0] or new.slipping[1])) or (
+            (state.loss[0] + state.loss[1]) * new.blocked[side] < -_PULLING * least
+        ):
             new.blocked[side] = 0.0
         state.travel[side] = state.travel[side] + new.dt * new.blocked[side] * speed if new.blocked[side] else 0.0
 
@@ -140,5 +142,7 @@ def track_resistance(
             rolling = speeds[side] ** 4 / (speeds[side] ** 4 + (_ROLLING_SPEED * settings.speed_scale) ** 4)
             step = rolling * limit(excess[side], _STEADY_STEP * settings.weight)
             new.resistance[side] += step * new.dt / (_STEADY_TIME * settings.time_scale)
+        elif not free:  # It may have learned some of the obstacle, and would then lean on that for ever.
+            new.resistance[side] *= 1.0 - new.dt / (_FORGETTING_TIME * settings.time_scale)
     if new.contact[0] and new.contact[1]:
         _learn_drag(model, settings, moment, loads.traction[0] + loads.traction[1] - arriving - push, state, new)

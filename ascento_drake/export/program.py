@@ -23,6 +23,7 @@ from ascento_drake.jit.compile import annotated_type
 from ascento_drake.jit.records import Record
 
 _WORD, _COMMENT = re.compile(r"(?<![\w.])(?<!->)[A-Za-z_]\w*"), re.compile(r"/\*.*?\*/", re.DOTALL)
+_TRIGONOMETRY = re.compile(rf"\b(a?(?:sin|cos|tan)|atan2){SUFFIX}\(")
 _LITERAL = re.compile(rf"(?<![\w.])(\d[\d.]*(?:e[-+]\d+)?){SUFFIX}")
 _INLINED = 3  # Statements. A function with no more than these, and no loop, is always inlined.
 # What <math.h> and <string.h> define on some systems.
@@ -38,9 +39,10 @@ class _Translated:
 
 
 def _runtime() -> tuple[str, dict[str, str]]:
-    """The first paragraph of runtime.c, and each of its functions by name."""
-    first, *functions = Path(__file__).with_name("runtime.c").read_text(encoding="utf-8").strip().split("\n\n")
-    return first, {re.findall(r"INLINE \w+ (\w+)\(", text)[0]: text for text in functions}
+    """The first paragraph of runtime.c, and each function of that and of trigonometry.c by name."""
+    texts = (Path(__file__).with_name(name).read_text(encoding="utf-8") for name in ("runtime.c", "trigonometry.c"))
+    first, *functions = "\n".join(texts).strip().split("\n\n")
+    return first, {re.findall(r"(?:INLINE|static) \w+ (\w+)\(", text)[0]: text for text in functions}
 
 
 class Program:
@@ -69,6 +71,8 @@ class Program:
     def text(self, roots: Iterable[str], without: Iterable[str] = ()) -> str:
         """The definitions of `roots` and of all that they use, except those that `without` use."""
         pieces = self._helpers | self.structs.definitions | self._numbers | self._functions
+        if self.single:  # Each libm rounds these in its own way. Ours give the same bits on every processor.
+            pieces = {name: _TRIGONOMETRY.sub(r"own_\1(", text) for name, text in pieces.items()}
         wanted = _reached(pieces, self._functions, roots) - _reached(pieces, self._functions, without)
         chosen = [text for name, text in pieces.items() if name in wanted]
         chosen = [self._preamble] * any(name in self._functions for name in wanted) + chosen

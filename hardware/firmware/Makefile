@@ -4,7 +4,7 @@ BOARD ?= board_qemu.c
 CROSS ?= arm-none-eabi-
 CPU := -mcpu=cortex-m4 -mthumb -mfloat-abi=hard -mfpu=fpv4-sp-d16
 # Never add -ffast-math: the controller must be able to see a NaN.
-SPEED ?= -O3 -ffp-contract=fast -fno-math-errno
+SPEED ?= -O3 -ffp-contract=off -fno-math-errno
 WARNINGS := -Wall -Wextra -Wdouble-promotion -Werror
 SOURCES := main.c startup.c $(BOARD) $(EXPORT)/ascento.c
 

@@ -39,7 +39,7 @@ def creep(name, height, speed, plant="constrained", side="both", heading=0.0, **
         ("ascento", 0.3, 0.1, "both", 0.0),
         ("ascento", 2.0, -0.377, "both", 0.0),
         ("ascento", 1.0, 0.377, "left", 0.0),
-        ("mini", 0.5, 0.23, "both", 0.5),
+        ("mini", 1.0, 0.23, "both", 0.5),
         ("mini", 1.0, -0.07, "right", 0.0),
     ],
 )

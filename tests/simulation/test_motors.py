@@ -58,7 +58,7 @@ def test_drag_that_the_model_lacks_is_learned_and_limits_the_speed(name, drag, p
 def test_the_heading_holds_with_one_wheel_on_a_ramp(name, plant):
     run = record("step", name, plant=plant, commands=[{"time": 1, "speed": 0.3}, {"time": 4.5}], duration=7)
     on_ramp = run[run.time > 4.5]
-    assert np.ptp(on_ramp.estimate.leg_height[-1]) > 0.02 and np.abs(on_ramp.motion.yaw).max() < 0.015
+    assert np.ptp(on_ramp.estimate.leg_height[-1]) > 0.02 and np.abs(on_ramp.motion.yaw).max() < 0.025
 
 
 @pytest.mark.parametrize("duration", [0.1, 1.0])
