@@ -7,6 +7,6 @@ ground:
     - {start: 1.1, length: 2, height: 0.12}
 commands:
   - {time: 0.2, speed: 0.2}
-  - {time: 9}
-  - {time: 11.5, speed: -0.2}
-  - {time: 12.5}
+  - {time: 10}
+  - {time: 12, speed: -0.2}
+  - {time: 13}

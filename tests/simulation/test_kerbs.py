@@ -88,4 +88,4 @@ def test_no_wheel_seems_blocked_on_open_ground(scenario):
 def test_the_bundled_scenario_crosses_the_sill_and_gives_up_at_the_kerb(name, plant):
     run = record("kerb", name, plant=plant)
     given_up = run.time[run.reference.blocked > 0]
-    assert np.ptp(run.motion.position[:, 2]) > 0.1 * load_robot(name).wheel_radius and 4 < given_up[0] < 9
+    assert np.ptp(run.motion.position[:, 2]) > 0.1 * load_robot(name).wheel_radius and 4 < given_up[0] < 10
