@@ -32,6 +32,7 @@ WARM_UP = 3.0  # s: the filters' gains are those after so long.
 NEUTRAL_TIME = 1000.0  # s: a mode that takes longer to grow or to fade is neutral.
 
 _DRIFTING = ("position_x", "position_y", "wheel_angle_left", "wheel_angle_right")
+_OBSTACLE = re.compile(r"^estimator\..*\b(blocked|resistance|drag)\b")
 _COVARIANCE = re.compile(r"\bP\b|variance")
 _STEP, _NOISE = 1e-5, 1e-7  # Of the differences, and of the slopes that they give.
 _STEADY = 1e-6  # The most that a state may change in a tick of a steady motion.
@@ -93,9 +94,12 @@ class _Chart:
 def _warm_up(chart: _Chart, x: Array, torques: Array, period: float) -> Array:
     """The diagram's state after watching the plant in its steady motion, which it cannot disturb."""
     state, (q, u) = chart.tick.start.copy(), np.split(chart.motion(x), [len(chart.q)])
+    # A plant that ignores the torques would seem to have met an obstacle.
+    obstacle = [i for i, name in enumerate(chart.tick.names) if _OBSTACLE.search(name)]
     for _ in range(math.ceil(WARM_UP / period)):
         state[chart.q], state[chart.u] = q, u
         state = chart.tick(state, torques)[0]
+        state[obstacle] = 0.0
         q[chart.drift_q] += period * u[chart.drift_u]
     state[chart.q], state[chart.u], x[-len(_DRIFTING) :] = q, u, q[chart.drift_q]
     return state
