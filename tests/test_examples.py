@@ -40,7 +40,7 @@ def test_a_robot_drives_in_mujoco(tmp_path):
     assert reached == pytest.approx((1.0, 0.5), abs=0.08)
 
 
-@pytest.mark.slow_after_first
+@pytest.mark.slow
 @pytest.mark.parametrize(("side", "impulse"), [("behind", 5.8), ("front", 5.8), ("side", 6.4)])
 def test_upkie_starts_with_straight_legs_and_takes_a_push_in_its_own_simulator(side, impulse):
     pytest.importorskip("upkie")

@@ -43,7 +43,7 @@ class Tick:
     def __init__(self, robot: Robot, world: World, command: Command) -> None:
         # OSQP solves the same problem, but only to a tolerance that differences would magnify.
         robot = robot.with_control(solver="reduced", build="python", safety={"armed": True})
-        exact = Sensors(**{field.name: type(field.default)(0) for field in dataclasses.fields(Sensors)})
+        exact = Sensors(**{name: type(level)(0) for name, level in vars(Sensors()).items()})
         world = dataclasses.replace(world, plant="constrained", sensors=exact, pushes=())
         systems = [CommandSchedule(robot.period, [(0.0, command)]), build_controller(robot)]
         builder = DiagramBuilder()

@@ -41,6 +41,7 @@ def test_leaning_holds_a_sharper_curve(plant):
     assert leaning >= 1.2 * upright > 4.0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["ascento", "five_bar"])
 def test_the_benchmark_times_every_stage_of_every_tick(name):
     robot, run = load_robot(name), record("balance", name, duration=0.2)

@@ -57,6 +57,7 @@ def test_a_script_and_its_command_pass_on_the_same_options(ascento, capsys, monk
     assert "mini" in calls[0][0] and re.search("duration.{1,4}7", calls[0][0]) and calls[0][1]["out"] == Path("here")
 
 
+@pytest.mark.slow
 def test_a_report_takes_a_scenario_made_in_python(robot):
     plain, loaded = (ascento_drake.report_linearization(robot, Scenario(payload={"mass": m}), out="a") for m in (0, 2))
     assert loaded.ok and "Saved a/linearization.png" in str(loaded)
@@ -89,6 +90,7 @@ def test_linearize_saves_the_model_that_it_reports(ascento):
     np.testing.assert_array_equal(matlab["B"], numpy["B"])
 
 
+@pytest.mark.slow
 def test_stability_reports_all_of_it(ascento, monkeypatch):
     monkeypatch.setattr(stability, "map_points", lambda robot: [(0.3, -1.0), (0.3, 1.0)])
     monkeypatch.setattr(attraction, "_HALVINGS", 2)
@@ -108,6 +110,7 @@ def test_stability_exits_with_1_for_bad_gains(ascento, monkeypatch):
     assert status == 1 and "UNSTABLE" in out and "doubles in" in out
 
 
+@pytest.mark.slow
 def test_sweep_resumes_and_keeps_sweeps_apart(ascento):
     short = "sweep", "--set", "duration=2", "--vary", "pushes.0.impulse=1,80", "--grid", 2, "--jobs", 1
     status, out, _ = ascento(*short)

@@ -52,6 +52,7 @@ def test_the_camera_of_a_saved_page_climbs_the_slope(ascento, tmp_path):
     assert x > 5 and 0.4 < z - (x - 1) * math.tan(math.radians(15)) < 0.8
 
 
+@pytest.mark.slow
 def test_a_saved_page_replays_the_run(ascento, tmp_path):
     need(CHROMIUM, "Chromium")
     path = tmp_path / "run.html"

@@ -249,6 +249,7 @@ def test_a_raw_imu_is_checked_by_gravity_and_its_gyro(ascento, emulators, edited
     assert status == bool(message) and (message or "imu: found") in error, error
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["template_odrive", "template_robstride"])
 def test_a_template_finds_its_devices_and_the_emulator_leaves_no_files(ascento, edited, tmp_path, monkeypatch, name):
     (scratch := tmp_path / "scratch").mkdir()

@@ -67,6 +67,7 @@ def test_the_commands_are_scaled_as_in_a_simulation():
     assert max(command.height or 0.0 for command in played) <= robot.height_range[1] < 0.5
 
 
+@pytest.mark.slow
 def test_the_command_plays_a_scenario_file(ascento, tmp_path):
     (tmp_path / "turn.yaml").write_text("duration: 0.7\ncommands: [{time: 0, yaw_rate: -0.8}]\n")
     status, output, _ = ascento("run", "emulated_odrive", *LOCK_STEP, "--play", tmp_path / "turn.yaml", "--json")

@@ -70,6 +70,7 @@ def test_a_worker_process_finds_a_benchmark_under_its_old_path():
     assert soak.apart(soak._peak_megabytes) > 10
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", [name if name == "linearize" else pytest.param(name, marks=pytest.mark.slow) for name in ANALYSES]
 )

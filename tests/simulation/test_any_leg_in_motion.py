@@ -13,7 +13,7 @@ PUBLIC = ["handshow", "clearlab_wl", "tron1", "tron1_mjcf", "upkie"]
 KINDS = ["five_bar", "serial", "random_coaxial", "random_knee_linkage", "random_hip_roll"]
 
 
-@pytest.mark.slow_after_first
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PUBLIC)
 def test_other_peoples_robots_pass_untuned(name, tmp_path):
     robot = load_robot(robot_file(name, tmp_path))
