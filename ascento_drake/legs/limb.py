@@ -59,7 +59,7 @@ class Limb:
         self.neutral[self.pitching] = 0.0
 
         self._hinges = hinge_points(model, side)
-        moved = {body for body in self.joints + 1 if {*lineage(model, body)} & {*(self.pitching + 1)}}
+        moved = {body for body in self.joints + 1 if {*lineage(model, int(body))} & {*(self.pitching + 1)}}
         first = [joint for joint in self.pitching if model.parent[joint + 1] not in moved]
         self.hips = np.array([joint for joint in first if joint in self.lifting] or first, int) - self.joints[0]
         self.knees = [i for i, (a, b, _) in enumerate(self._hinges) if a in moved and b in moved and i != self.hub]
