@@ -127,7 +127,8 @@ class RobotFile:
         for quantity in _PER_MOTOR:
             if len(keys := self._given(quantity)) > 1:
                 raise (place / keys[1]).error(f"says the same as '{keys[0]}'. Keep one of them.")
-            if (given := len(self._listed(quantity))) not in (1, count, 2 * count) and count:
+            given = len(self._listed(quantity))
+            if not given or (count and given not in (1, count, 2 * count)):
                 raise (place / keys[0]).error(
                     f"has {given} entries. Give one, or {count} for the motors of a leg, or {2 * count} for both legs."
                 )

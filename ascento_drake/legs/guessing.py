@@ -96,6 +96,6 @@ def _open_joints(tree: Tree, wheel: Joint, other_wheel: Joint, known: Collection
         parallel = all(skew(j.axis, wheel.axis) < MAX_SKEW for j in (*above, joint))
         rolls = _CASTER.search(joint.name + joint.child) or _WHEEL.search(joint.name)
         if beside and parallel and not rolls and not is_marker(tree, joint.child):
-            found.append(joint)
+            found += [j for j in (*above, joint) if j not in found]
     # Beside a closed loop, a single hinge is more likely a spring's guide or a cover than part of another loop.
     return [] if has_loop and len(found) < 2 else found

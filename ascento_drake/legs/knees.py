@@ -85,7 +85,7 @@ def bends(leg: Swinger) -> Iterator[Bend]:
         reached, angles = ~np.isnan(family[:, 0]), np.nan_to_num(family)
         hinges = limb.hinges(poses(model, angles))
         possible = reached & (limb.linkage.transmission(angles) > MIN_TRANSMISSION)
-        possible &= (DEPTHS > _SHORTEST * DEPTHS[reached].max()) & (limb.clearance(hinges, 1.0, 0.0) > radius)
+        possible &= (_SHORTEST * DEPTHS[reached].max() < DEPTHS) & (limb.clearance(hinges, 1.0, 0.0) > radius)
         for piece in runs(possible):
             levers = leg.levers(angles[piece])
             regular = levers > max(LEAST_LEVER * levers.max(), 0.01 * leg.length)

@@ -8,7 +8,7 @@ import numpy as np
 from ascento_drake.description.file import LoopEntry
 from ascento_drake.description.tree import Joint, Tree, vector
 from ascento_drake.jit.records import Array
-from ascento_drake.legs.kinds import across, drives_knee, pitch_path
+from ascento_drake.legs.kinds import drives_knee, pitch_path
 from ascento_drake.legs.rings import apart, chain
 
 _MARKER = 5e-4  # Of the robot's mass.
@@ -75,9 +75,9 @@ def _marked(tree: Tree, wheel: Joint, joints: Sequence[Joint], open_joints: Sequ
     markers = []
     for joint in tree.joints.values():
         way = chain(tree, joint.parent)
-        if is_marker(tree, joint.child) and way and way[-1] in joints and joint not in (*joints, wheel):
-            if across(way[-1].origin, tree.links[joint.child].position, wheel.axis) > 1e-3:
-                markers.append((way[-1], tree.links[joint.child].position))
+        at, in_leg = tree.links[joint.child].position, way and way[-1] in joints and joint not in (*joints, wheel)
+        if in_leg and is_marker(tree, joint.child) and apart(way[-1].origin, at, wheel.axis):
+            markers.append((way[-1], at))
     found = []
     for (one, at), (other, other_at) in itertools.combinations(markers, 2):
         meet = len(markers) == 2 or not apart(at, other_at, wheel.axis)

@@ -38,7 +38,7 @@ def write_ranges(model: Out[Model], motor: int, joints: Sequence[Joint], branch:
     stops = [limit for j in joints if has_stops(j, count) for limit in (j.lower, j.upper) if limit is not None]
     real = (min(stops) - _PAST_STOP, max(stops) + _PAST_STOP) if stops else (-np.inf, np.inf)
     if count == 1:  # Its dead points are at fixed angles, and the ends of the stroke stand in for its stops.
-        low, high = travel_above(branch, _CLOSED, middle) + (-_PAST_DEAD_POINT, _PAST_DEAD_POINT)
+        low, high = travel_above(branch, _CLOSED, middle) + _PAST_DEAD_POINT * np.array([-1, 1])
         model.stop[motor], model.working_range[motor] = np.sort(stroke[[0, -1]]), inner_range(stroke)
         model.possible_range[motor] = max(low, real[0]), min(high, real[1])
         model.regular_range[motor] = travel_above(branch, _REGULAR, middle)

@@ -87,7 +87,7 @@ def leg_facts(robot: Robot, side: int) -> dict[str, Any]:
             for j, torque, limit in zip(motors, holding, limits, strict=True)
         },
         "passive_joints": [joints[j] for j in model.passive_joint[side]],
-        "loop": [names[body] for body in np.split(model.loop_body, 2)[side].ravel()],
+        "loop": [names[int(body)] for body in np.split(model.loop_body, 2)[side].ravel()],
         "lengths": lengths(robot, limb),
         "springs": {joints[j]: float(model.stiffness[j]) for j in limb.joints if model.stiffness[j]},
         "hip_range": strokes[limb.lifting.min()].tolist(),

@@ -8,8 +8,7 @@ import pytest
 
 from ascento_drake import load_robot
 from ascento_drake.generator.generate import random_design, random_robot, write_random_robot
-from ascento_drake.legs.stroke import hinges
-from ascento_drake.robot.review import dead_points, review
+from ascento_drake.robot.review import review
 from tests.support import python, record, simulate
 
 
@@ -44,13 +43,6 @@ def test_one_that_fails_is_shown_with_its_check():
     done = python("analysis/random_robots.py", "--count", 1, "--jobs", 1, "--set", "start.pitch=1.2")
     assert done.returncode == 1
     assert all(text in done.stdout for text in ("Seed 0, drive: fall", "dead points", "0 of 1 robots"))
-
-
-def test_at_a_dead_point_shank_and_rod_are_in_line(robot):
-    angles = np.array(dead_points(robot, 0))
-    at = hinges(robot.model, 0, angles)
-    assert np.sort(np.abs(at.inner - at.pin)) == pytest.approx([0.265 - 0.07, 0.265 + 0.07])
-    assert angles[0] < robot.model.hip_stop[0, 0] < robot.model.hip_stop[0, 1] < angles[1]
 
 
 def test_the_holding_torque_is_what_drakes_plant_needs():

@@ -169,6 +169,16 @@ def test_a_five_bar_swings_until_just_before_one_side_is_straight(tmp_path):
     )
 
 
+def test_at_a_four_bars_dead_points_shank_and_rod_are_in_line(tmp_path):
+    robot = load_robot(Sticks("roll_four_bar", limits=1.0).write(tmp_path))
+    dead = np.array(review(robot)["legs"]["left"]["dead_points"])
+    inner, pin = (-0.12 - 0.16j) * np.exp(1j * dead), 0.069 - 0.069j
+    rod, lever = np.hypot(0.1345, 0.157), np.hypot(0.0435, 0.032)
+    assert np.sort(np.abs(inner - pin)) == pytest.approx([rod - lever, rod + lever], abs=1e-5)
+    roll, hip = robot.model.working_range[:2]
+    assert roll == pytest.approx([-0.95, 0.95]) and dead[0] < hip[0] < 0.0 < hip[1] < dead[1]
+
+
 def test_a_splayed_zero_pose_is_stood_upright(tmp_path):
     def splayed(text):
         return text.replace('name="roll_l_link"', 'name="roll_l_link" euler="0.4 0 0"').replace(
@@ -228,6 +238,6 @@ BELT = swap("<equality>", '<equality><joint joint1="knee_l" joint2="hip_l"/><joi
     ],
 )
 def test_a_mistake_is_named(kind, more, edit, said, tmp_path):
-    with pytest.raises(InputError, match="sticks.yaml: ") as caught:
+    with pytest.raises(InputError, match=r"sticks\.yaml: ") as caught:
         load_robot(Sticks(kind).write(tmp_path, more, edit))
     assert said in str(caught.value)
