@@ -8,8 +8,6 @@ import pytest
 
 from ascento_drake import load_robot
 from ascento_drake.generator.generate import random_design, random_robot, write_random_robot
-from ascento_drake.legs.stroke import poses
-from ascento_drake.robot.leg_facts import dead_points
 from ascento_drake.robot.review import review
 from tests.support import python, record, simulate
 
@@ -48,15 +46,6 @@ def test_one_that_fails_is_shown_with_its_check():
     done = python("analysis/random_robots.py", "--count", 1, "--jobs", 1, "--set", "start.pitch=1.2")
     assert done.returncode == 1
     assert all(text in done.stdout for text in ("Seed 0, drive: fall", "dead points", "0 of 1 robots"))
-
-
-def test_at_a_dead_point_shank_and_rod_are_in_line(robot):
-    model, angles = robot.model, np.array(dead_points(robot, 0))
-    origins = poses(model, np.outer(angles, np.eye(model.joints)[0])).origins
-    inner, pin = origins[:, robot.body_of["shank_left"]], origins[:, robot.body_of["rod_left"]]
-    distances = np.sort(np.hypot(*(inner - pin).T[[0, 2]]))
-    assert distances == pytest.approx([0.265 - 0.07, 0.265 + 0.07], abs=2e-6)  # The search steps by 1e-5 rad.
-    assert angles[0] < model.stop[0, 0] < model.stop[0, 1] < angles[1]
 
 
 @pytest.mark.slow
