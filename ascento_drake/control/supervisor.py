@@ -6,6 +6,7 @@ from ascento_drake.control.phases import ACCEPTED, FAILED, FOLDING, GIVEN_UP, SE
 from ascento_drake.control.settings import SupervisorSettings
 from ascento_drake.dynamics.frame import tilt_of
 from ascento_drake.dynamics.model import GRAVITY, Model
+from ascento_drake.dynamics.motors import wheel_motor
 from ascento_drake.estimation.readings import motor_angle
 from ascento_drake.faults import Fault
 from ascento_drake.jit.compile import kernel, part
@@ -45,12 +46,13 @@ def _feels_gravity(model: Model, sensed: Sensed, now: Estimate) -> bool:
 
 @part
 def _wheel_speed(model: Model, sensed: Sensed) -> float:
-    return max(abs(sensed.motor_velocities[model.motors - 2]), abs(sensed.motor_velocities[model.motors - 1]))
+    rates = sensed.motor_velocities
+    return max(abs(rates[wheel_motor(model, 0)]), abs(rates[wheel_motor(model, 1)]))
 
 
 @part
 def _runs_free(model: Model, side: int, sensed: Sensed) -> bool:
-    motor = model.motors - 2 + side
+    motor = wheel_motor(model, side)
     return abs(sensed.motor_velocities[motor]) > _UNLOADED_SPEED * model.top_speed[motor]
 
 
@@ -186,9 +188,8 @@ def supervise(
     if settings.waits:
         _wait_while_carried(model, settings, sensed, now, found, tilt < settings.upright_angle, status)
 
-    if (
-        status.fault == _NONE or status.fault == _FALL
-    ):  # A fall can be cleared, so it must not hide a cause that cannot.
+    # A fall can be cleared, so it must not hide a cause that cannot.
+    if status.fault == _NONE or status.fault == _FALL:
         if wish.stop or sensed.fault >= 1.0:
             status.fault = _STOP if wish.stop else sensed.fault
         elif not sensed.waiting and not _all_finite(model, sensed, wish, found):
